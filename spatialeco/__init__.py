@@ -1,0 +1,38 @@
+"""Spatial ecology: stochastic cellular automata, experiments on them, and their mean-field comparators.
+
+The names in `__all__` are the public API. Each is imported on first use, to keep start-up quick.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from spatialeco._version import __version__
+
+_HOMES = {
+    "InputError": "errors",
+    "Parameter": "rules.parameters",
+    "Rate": "rules.parameters",
+    "Switch": "rules.parameters",
+    "Preset": "rules.declaration",
+    "Rule": "rules.rule",
+    "Transition": "rules.rule",
+    "Vote": "rules.rule",
+    "Dispersal": "rules.rule",
+    "make_habitat": "habitats.build",
+    "Site": "engine.agents",
+    "Model": "models.model",
+    "plot": "plots.run",
+    "animate": "plots.animation",
+    "save_run": "experiments.run_folder",
+}
+__all__ = ["__version__", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'spatialeco' has no attribute {name!r}")
+    return getattr(import_module(f"spatialeco.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

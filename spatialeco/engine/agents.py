@@ -1,0 +1,144 @@
+"""The agents engine: one Mesa agent on every cell, written to be read and extended.
+
+It shares only the rule and the random numbers with the kernel, and gives the same states.
+"""
+
+from __future__ import annotations
+
+import inspect
+from bisect import bisect_right
+
+import mesa
+import networkx as nx
+import numpy as np
+from mesa.discrete_space import (
+    Cell,
+    DiscreteSpace,
+    FixedAgent,
+    Network,
+    OrthogonalMooreGrid,
+    OrthogonalVonNeumannGrid,
+)
+
+from spatialeco.engine.random import ORIGIN, PARTNER, STREAMS_PER_STATE, TAKE_OFF, TRANSITION, Draws
+from spatialeco.engine.world import World
+from spatialeco.habitats.adjacency import Adjacency
+from spatialeco.habitats.habitat import Lattice, WellMixed, check_limit
+from spatialeco.rules.near import HABITAT_GRAPH, Near, Tally
+from spatialeco.rules.rule import OUTSIDE
+from spatialeco.rules.table import DRAW_RANGE, thresholds
+
+MAX_AGENTS = 1_000_000
+
+
+class Site(FixedAgent):
+    """One cell. `state` is the name of its state, or None outside the habitat.
+
+    Each step, all sites `look_around`, then all `decide`, then all `update`. Override `decide` to
+    give them behavior that a rule cannot express, such as memory.
+    """
+
+    def __init__(self, model: mesa.Model, engine: AgentsEngine, cell: Cell, number: int, state: str | None) -> None:
+        super().__init__(model)
+        self.engine = engine
+        self.cell = cell
+        self.number = number
+        self.state = self.next_state = state
+        self.visitors: dict[str, str | None] = {}
+
+    def neighbors(self, graph: str = HABITAT_GRAPH) -> list[Site]:
+        engine, habitat = self.engine, self.engine.world.habitat
+        if isinstance(habitat, WellMixed):
+            slots = range(self.number * habitat.neighbors, (self.number + 1) * habitat.neighbors)
+            return [engine.sites[engine.draws.pick(slot, PARTNER, habitat.cells)] for slot in slots]
+        if graph != HABITAT_GRAPH:
+            return [engine.sites[cell.coordinate] for cell in engine.own_spaces[graph][self.number].neighborhood]
+        return [site for cell in self.cell.neighborhood for site in cell.agents]
+
+    def look_around(self) -> None:
+        """For each species that flies, a flight may bring the state of a random site."""
+        engine = self.engine
+        self.visitors = {}
+        for code, (species, tally) in enumerate(engine.world.tallies.items()):
+            streams = STREAMS_PER_STATE * code
+            if tally.flight and engine.draws.draw(self.number, TAKE_OFF + streams) < round(tally.flight * DRAW_RANGE):
+                origin = engine.draws.pick(self.number, ORIGIN + streams, len(engine.sites))
+                self.visitors[species] = engine.sites[origin].state
+
+    def shows(self, species: str) -> bool:
+        return self.visitors.get(species, self.state) == species
+
+    def count(self, tally: Tally) -> int:
+        in_view = self.neighbors(tally.graph) + ([self] if tally.flight else [])
+        if tally.state is None:
+            return sum(site.state is not None for site in in_view)
+        return sum(site.shows(tally.state) for site in in_view)
+
+    def decide(self) -> None:
+        """Choose `next_state` from the rule's probabilities."""
+        if self.state is None:
+            self.next_state = None
+            return
+        engine, world = self.engine, self.engine.world
+        near = Near(self.state, world.tallies, self.count, engine.cover.__getitem__)
+        probabilities = world.rule.probabilities(near, world.p, engine.phase)
+        draw = engine.draws.draw(self.number, TRANSITION)
+        self.next_state = world.rule.states[bisect_right(thresholds(probabilities), draw)]
+
+    def update(self) -> None:
+        self.state = self.next_state
+
+
+class AgentsEngine:
+    def __init__(self, model: mesa.Model, world: World, state: np.ndarray, site_class: type[Site] = Site) -> None:
+        habitat = world.habitat
+        check_limit(habitat.cells, MAX_AGENTS, "agents", "Use the kernel engine or a smaller size.")
+        self.model, self.world = model, world
+        self.draws = Draws(world.seed, 0)
+        if isinstance(habitat, Lattice):
+            grid = OrthogonalMooreGrid if habitat.neighbors == 8 else OrthogonalVonNeumannGrid
+            self.space: DiscreteSpace = grid(habitat.shape, torus=habitat.wrap, random=model.random)
+            cells = [self.space[place] for place in np.ndindex(habitat.shape)]
+        else:
+            self.space = self._network(habitat.adjacency)
+            cells = [self.space[number] for number in range(habitat.cells)]
+        names = dict(enumerate(world.rule.states))
+        self.sites = [
+            site_class(model, self, cell, number, names.get(int(state[number]))) for number, cell in enumerate(cells)
+        ]
+        self.own_spaces = {species: self._network(links) for species, links in world.own_graphs.items()}
+
+    def _network(self, links: Adjacency) -> Network:
+        graph = nx.empty_graph(links.sites)
+        graph.add_edges_from(links.edges().tolist())
+        # Mesa 3.5 computes a slow spring layout unless it is given positions.
+        takes_layout = "layout" in inspect.signature(Network).parameters
+        layout = {"layout": dict(enumerate(self.world.habitat.positions))} if takes_layout else {}
+        return Network(graph, random=self.model.random, **layout)
+
+    @property
+    def state(self) -> np.ndarray:
+        code = self.world.rule.code
+        return np.array([OUTSIDE if site.state is None else code(site.state) for site in self.sites], np.uint8)
+
+    def counts(self) -> np.ndarray:
+        return np.bincount(self.state, minlength=OUTSIDE)[: len(self.world.rule.states)]
+
+    def paint(self, sites: np.ndarray, code: int) -> None:
+        for number in sites.tolist():
+            self.sites[number].state = None if code == OUTSIDE else self.world.rule.states[code]
+
+    def enter(self, world: World) -> None:
+        if world.own_graphs != self.world.own_graphs:
+            self.own_spaces = {species: self._network(links) for species, links in world.own_graphs.items()}
+        self.world = world
+
+    def advance(self, step: int, most: int, watched: np.ndarray) -> np.ndarray:
+        self.draws = Draws(self.world.seed, step)
+        self.phase = self.world.rule.phases(range(step, step + 1), self.world.p)[0]
+        self.cover = self.world.cover(self.counts())
+        sites = self.model.agents.select(agent_type=Site)
+        sites.do("look_around")
+        sites.do("decide")
+        sites.do("update")
+        return self.counts()[None]

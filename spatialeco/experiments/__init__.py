@@ -1,0 +1,1 @@
+"""Single runs on disk, sweeps, their store and their report."""

@@ -1,0 +1,1 @@
+"""Reading rasters, plant coordinates and networks as people really save them."""

@@ -1,0 +1,97 @@
+"""Habitats made from a few numbers, from points, or from a networkx graph."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spatialeco.errors import InputError
+from spatialeco.habitats.adjacency import Adjacency
+from spatialeco.habitats.habitat import MAX_EDGES, MAX_GRAPH_SITES, Graph, Habitat, check_limit
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MAX_CLUSTERED_CELLS = 100_000_000
+
+
+def _random(seed: int, purpose: str) -> np.random.RandomState:
+    # NumPy promises that RandomState's streams never change, so a stored seed keeps its habitat.
+    return np.random.RandomState(np.random.PCG64([seed, *purpose.encode()]))
+
+
+def clustered_mask(shape: tuple[int, int], cover: float, patch_scale: float, wrap: bool, seed: int) -> np.ndarray:
+    """The top `cover` of white noise smoothed by a Gaussian whose sigma is `patch_scale` cells."""
+    from scipy.ndimage import gaussian_filter
+
+    check_limit(shape[0] * shape[1], MAX_CLUSTERED_CELLS, "clustered cells", "Use a smaller size.")
+    noise = _random(seed, "clusters").standard_normal(shape)
+    smooth = gaussian_filter(noise, patch_scale, mode="wrap" if wrap else "reflect", output=noise).ravel()
+    mask = np.zeros(smooth.size, bool)
+    if kept := round(cover * smooth.size):
+        mask[np.argpartition(smooth, -kept)[-kept:]] = True
+    return mask.reshape(shape)
+
+
+def rewire(habitat: Habitat, links: Adjacency, share: float, seed: int, species: str = "") -> Adjacency:
+    return links.rewired(share, habitat.site_numbers, _random(seed, f"rewire {species}"))
+
+
+def small_world(habitat: Habitat, rewiring: float, seed: int) -> Graph:
+    links = rewire(habitat, habitat.adjacency, rewiring, seed)
+    if isinstance(habitat, Graph):
+        return replace(habitat, links=links)
+    return Graph(habitat.shape, habitat.mask, links=links)
+
+
+def within_radius(places: np.ndarray, radius: float) -> Adjacency:
+    """Link every two points that are at most `radius` apart."""
+    from scipy.spatial import cKDTree
+
+    tree = cKDTree(places, balanced_tree=False)
+    # Points planted exactly one radius apart must not be parted by rounding.
+    reach = radius * (1 + 1e-9) + 4 * np.spacing(np.abs(places).max())
+    sample = places[_random(0, "sample").randint(len(places), size=min(len(places), 500), dtype=np.int64)]
+    expected = (tree.query_ball_point(sample, reach, return_length=True).mean() - 1) * len(places) / 2
+    check_limit(float(f"{expected:.2g}"), MAX_EDGES, "edges or so", "Use a smaller radius.")
+    return Adjacency.from_edges(len(places), tree.query_pairs(reach, output_type="ndarray"))
+
+
+def points(places: np.ndarray, radius: float, species_radius: Mapping[str, float]) -> Graph:
+    """`places` has x and y columns; a third, if any, counts for distance but is not drawn."""
+    check_limit(len(places), MAX_GRAPH_SITES, "points", "Use fewer.")
+    if not len(places) or not np.isfinite(places).all():
+        raise InputError("Every point needs finite coordinates, and there must be at least one point.")
+    own = {state: within_radius(places, reach) for state, reach in species_radius.items()}
+    return Graph((len(places),), links=within_radius(places, radius), places=places[:, :2], species_links=own)
+
+
+def from_networkx(graph: nx.Graph) -> Graph:
+    """Sites follow the graph's node order. Direction, weights, repeats and loops are ignored."""
+    check_limit(len(graph), MAX_GRAPH_SITES, "nodes", "Use a smaller graph.")
+    names = list(graph)
+    number = {name: index for index, name in enumerate(names)}
+    edges = np.array([(number[one], number[other]) for one, other in graph.edges()])
+    return Graph(
+        (len(names),), links=Adjacency.from_edges(len(names), edges), places=_places(graph), names=names
+    )
+
+
+def _places(graph: nx.Graph) -> np.ndarray | None:
+    """From `pos` attributes, or `x` and `y` attributes, or labels that are (row, column) pairs."""
+    nodes = graph.nodes(data=True)
+    for place in (
+        lambda name, data: data["pos"],
+        lambda name, data: (data["x"], data["y"]),
+        lambda name, data: (name[1], -name[0]) if len(name) == 2 else None,
+    ):
+        try:
+            places = np.array([place(*node) for node in nodes], float)
+        except (KeyError, TypeError, ValueError):
+            continue
+        if places.ndim == 2 and places.shape[1] >= 2 and np.isfinite(places).all():
+            return places[:, :2]
+    return None

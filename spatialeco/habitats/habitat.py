@@ -1,0 +1,160 @@
+"""The three kinds of habitat. Sites are numbered from 0, row by row on a lattice."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import isqrt, prod
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spatialeco.errors import InputError
+from spatialeco.habitats.adjacency import Adjacency
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MAX_GRAPH_SITES = 16_000_000
+MAX_EDGES = 64_000_000
+MAX_NETWORKX_EDGES = 10_000_000
+
+
+def check_limit(amount: float, limit: int, what: str, mend: str) -> None:
+    if amount > limit:
+        raise InputError(f"That is {amount:,.0f} {what}, and the limit is {limit:,}. {mend}")
+
+
+@dataclass(frozen=True, eq=False)
+class Habitat:
+    """`shape` is that of a state array; `mask`, if any, is true where a cell is habitat."""
+
+    shape: tuple[int, ...]
+    mask: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        if not self.sites:
+            raise InputError("The habitat has no sites. Check the file, --habitat-value or the cover.")
+
+    @property
+    def cells(self) -> int:
+        """The length of a flat state array: the sites, and any cells outside the habitat."""
+        return prod(self.shape)
+
+    @cached_property
+    def sites(self) -> int:
+        return self.cells if self.mask is None else int(np.count_nonzero(self.mask))
+
+    @property
+    def site_numbers(self) -> np.ndarray:
+        return np.arange(self.cells) if self.mask is None else np.flatnonzero(self.mask)
+
+    @property
+    def adjacency(self) -> Adjacency:
+        raise NotImplementedError
+
+    @property
+    def own_graphs(self) -> Mapping[str, Adjacency]:
+        """The graphs of species that do not use the common one."""
+        return {}
+
+    @property
+    def positions(self) -> np.ndarray:
+        """An (x, y) row for each cell, with y upward."""
+        columns = self.shape[1] if len(self.shape) == 2 else isqrt(self.cells - 1) + 1
+        row, column = np.divmod(np.arange(self.cells), columns)
+        return np.column_stack([column, row.max() - row]).astype(float)
+
+    def labels(self) -> Sequence[Hashable]:
+        """The networkx node of each cell: (row, column) on a grid."""
+        return list(np.ndindex(self.shape)) if len(self.shape) == 2 else range(self.cells)
+
+    def to_networkx(self) -> nx.Graph:
+        """The sites as nodes with `pos` attributes, in the order of the state array."""
+        import networkx as nx
+
+        links = self.adjacency.edges()
+        check_limit(len(links), MAX_NETWORKX_EDGES, "edges for networkx", "Use a smaller habitat.")
+        labels, positions = self.labels(), self.positions.tolist()
+        graph = nx.Graph()
+        graph.add_nodes_from((labels[site], {"pos": tuple(positions[site])}) for site in self.site_numbers)
+        graph.add_edges_from((labels[one], labels[other]) for one, other in links.tolist())
+        return graph
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice(Habitat):
+    wrap: bool = True
+    neighbors: int = 8
+
+    @property
+    def wraps(self) -> tuple[bool, bool]:
+        """For rows and columns. Under three cells, wrapping would only repeat a neighbor."""
+        return self.wrap and self.shape[0] > 2, self.wrap and self.shape[1] > 2
+
+    @property
+    def forward_steps(self) -> list[tuple[int, int]]:
+        """Half of the neighborhood, so that each edge is met once."""
+        return [(0, 1), (1, 0), (1, 1), (1, -1)][: self.neighbors // 2]
+
+    def pairs(self, values: np.ndarray, down: int, right: int) -> tuple[np.ndarray, np.ndarray]:
+        """`values` at the two ends of every edge that runs in one direction, blocked cells included."""
+        beside = np.roll(values, (-down, -right), (0, 1))
+        rows = slice(None) if self.wraps[0] or not down else slice(0, -1)
+        columns = slice(None) if self.wraps[1] or not right else slice(0, -1) if right > 0 else slice(1, None)
+        return values[rows, columns], beside[rows, columns]
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        check_limit(self.cells, MAX_GRAPH_SITES, "cells to hold as a graph", "Use a smaller size.")
+        numbers = np.arange(self.cells).reshape(self.shape)
+        ends = [self.pairs(numbers, *step) for step in self.forward_steps]
+        edges = np.concatenate([np.column_stack([one.ravel(), other.ravel()]) for one, other in ends])
+        if self.mask is not None:
+            edges = edges[self.mask.ravel()[edges].all(axis=1)]
+        return Adjacency.from_edges(self.cells, edges)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Graph(Habitat):
+    """Any network. One that was made from a lattice keeps its shape, and is drawn as a grid."""
+
+    links: Adjacency
+    places: np.ndarray | None = None
+    names: Sequence[Hashable] | None = None
+    species_links: Mapping[str, Adjacency] = field(default_factory=dict)
+
+    @property
+    def adjacency(self) -> Adjacency:
+        return self.links
+
+    @property
+    def own_graphs(self) -> Mapping[str, Adjacency]:
+        return self.species_links
+
+    @cached_property
+    def positions(self) -> np.ndarray:
+        if self.places is not None:
+            return self.places
+        if len(self.shape) == 2 or self.cells >= 500:  # a spring layout takes quadratic time
+            return super().positions
+        import networkx as nx
+
+        graph = nx.empty_graph(self.cells)
+        graph.add_edges_from(self.links.edges().tolist())
+        return np.array(list(nx.spring_layout(graph, seed=0).values()))
+
+    def labels(self) -> Sequence[Hashable]:
+        return super().labels() if self.names is None else self.names
+
+
+@dataclass(frozen=True, eq=False)
+class WellMixed(Habitat):
+    """Every step, each site draws its neighbors afresh from all sites. It has no lasting edges."""
+
+    neighbors: int = 8
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        return Adjacency.from_edges(self.cells, np.empty((0, 2)))

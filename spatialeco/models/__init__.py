@@ -1,0 +1,1 @@
+"""The Mesa model class, and one file for each ecological model."""

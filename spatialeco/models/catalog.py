@@ -1,0 +1,65 @@
+"""Finding a model: by name among those built in, or in a user's Python file."""
+
+import os
+import sys
+import traceback
+from collections.abc import Mapping
+from functools import lru_cache
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import TypeVar
+
+from spatialeco.errors import InputError, unknown
+from spatialeco.rules.declaration import Declaration
+from spatialeco.rules.rule import Rule
+
+# A name's declaration is the constant NAME in the module `name`, with _ for -.
+AUTOMATA = dict.fromkeys(["predator-prey", "coffee", "ants"], "spatialeco.models")
+
+Kind = TypeVar("Kind", bound=Declaration)
+ModelName = str | os.PathLike[str]
+
+
+def find_rule(model: Rule | ModelName) -> Rule:
+    return find(model, Rule, AUTOMATA)
+
+
+def find(model: Declaration | ModelName, kind: type[Kind], built_in: Mapping[str, str]) -> Kind:
+    if isinstance(model, str) and model in built_in:
+        module = model.replace("-", "_")
+        model = getattr(import_module(f"{built_in[model]}.{module}"), module.upper())
+    elif isinstance(model, str | os.PathLike) and is_model_file(model):
+        path = Path(model)
+        if not path.is_file():
+            raise InputError(f"There is no model file {path}. Check the path.")
+        model = _load_file(path.resolve(), path.read_bytes())
+    if isinstance(model, kind):
+        return model
+    if isinstance(model, Declaration):
+        raise InputError(f"{model.name} is a {type(model).__name__}, and a {kind.__name__} is needed here.")
+    raise unknown("model", model, [*built_in, "or the path of a .py file"])
+
+
+def is_model_file(model: object) -> bool:
+    return isinstance(model, str | os.PathLike) and str(model).lower().endswith(".py")
+
+
+@lru_cache(maxsize=16)
+def _load_file(path: Path, source: bytes) -> Declaration:
+    module = ModuleType(f"spatialeco_model_{path.stem}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    try:
+        exec(compile(source, path, "exec"), vars(module))
+    except Exception as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        where = f"{path.name}, line {lines[-1]}" if lines else path.name
+        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        raise InputError(f"{where}: {cause}") from error
+    found = list(dict.fromkeys(each for each in vars(module).values() if isinstance(each, Declaration)))
+    if len(found) != 1:
+        raise InputError(f"{path.name} declares {len(found)} models. Keep exactly one, such as RULE = Rule(...).")
+    if found[0].name == Declaration.name:
+        found[0].name = path.stem
+    return found[0]

@@ -1,0 +1,81 @@
+"""A state as pixels: cells on a grid, or dots at a graph's positions."""
+
+import numpy as np
+from PIL import Image, ImageColor, ImageDraw, ImageFont
+
+from spatialeco.habitats.habitat import Habitat
+from spatialeco.rules.declaration import OUTSIDE_COLOR
+from spatialeco.rules.rule import OUTSIDE, Rule
+
+_PAPER, _INK = 253, 254  # spare codes, for the caption
+_LINE_HEIGHT = 22
+
+
+def dot_radius(places: np.ndarray) -> float:
+    """Large enough to see, and small enough that few dots overlap."""
+    from scipy.spatial import cKDTree
+
+    extent = float(np.ptp(places, axis=0).max()) or 1.0
+    if len(places) < 2:
+        return extent / 30
+    gaps = cKDTree(places, balanced_tree=False).query(places[:: len(places) // 2000 + 1], k=2)[0][:, 1]
+    return float(min(extent / 30, max(0.6 * np.median(gaps), extent / (6 * np.sqrt(len(places))))))
+
+
+class Painter:
+    """Draws the states of one habitat about `pixels` wide or high."""
+
+    def __init__(self, habitat: Habitat, pixels: int = 600) -> None:
+        self._background = None
+        if len(habitat.shape) == 2:
+            longest = max(habitat.shape)
+            scale = pixels // longest or pixels / longest
+            rows, columns = ((np.arange(max(1, int(side * scale))) / scale).astype(int) for side in habitat.shape)
+            self._site_at = rows[:, None] * habitat.shape[1] + columns
+        else:
+            self._place_dots(habitat.positions, pixels)
+
+    def _place_dots(self, places: np.ndarray, pixels: int) -> None:
+        from scipy.spatial import cKDTree
+
+        radius = dot_radius(places)
+        low, high = places.min(axis=0) - 2 * radius, places.max(axis=0) + 2 * radius
+        pixel = (high - low).max() / pixels
+        centers = np.meshgrid(np.arange(low[0], high[0], pixel), np.arange(high[1], low[1], -pixel))
+        tree = cKDTree(places, balanced_tree=False)
+        _, nearest = tree.query(np.stack(centers, axis=-1), distance_upper_bound=max(radius, pixel))
+        self._background = nearest == len(places)
+        self._site_at = np.where(self._background, 0, nearest)
+
+    def codes(self, state: np.ndarray) -> np.ndarray:
+        codes = state.ravel()[self._site_at]
+        if self._background is not None:
+            codes[self._background] = OUTSIDE
+        return codes
+
+    def image(self, rule: Rule, state: np.ndarray) -> Image.Image:
+        image = Image.fromarray(self.codes(state))
+        colors = dict(enumerate(rule.palette.values())) | {OUTSIDE: OUTSIDE_COLOR, _PAPER: "white", _INK: "black"}
+        image.putpalette([part for code in range(256) for part in ImageColor.getrgb(colors.get(code, "black"))[:3]])
+        return image
+
+
+def captioned(image: Image.Image, rule: Rule, step: int) -> Image.Image:
+    """The picture with its step and a legend below."""
+    font, width = ImageFont.load_default(14), max(image.width, 240)
+    entries, x, line = [], 100.0, 0
+    for code, state in enumerate(rule.states):
+        length = font.getlength(state) + 30
+        if x + length > width:
+            x, line = 6, line + 1
+        entries.append((code, state, x, image.height + 5 + line * _LINE_HEIGHT))
+        x += length
+    page = Image.new("P", (width, image.height + 4 + (line + 1) * _LINE_HEIGHT), _PAPER)
+    page.putpalette(image.getpalette() or [])
+    page.paste(image)
+    draw = ImageDraw.Draw(page)
+    draw.text((6, image.height + 4), f"step {step}", _INK, font)
+    for code, state, left, top in entries:
+        draw.rectangle((left, top + 1, left + 13, top + 14), code, _INK)
+        draw.text((left + 18, top - 1), state, _INK, font)
+    return page

@@ -1,0 +1,37 @@
+"""One look for every figure. Nothing here touches pyplot or the user's own settings."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from spatialeco.rules.declaration import EMPTY_COLOR
+from spatialeco.storage import replacing
+
+INK = "#24292F"
+GREY = "#8C959F"
+
+
+def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (4.4, 3.4), **options: Any) -> tuple[Figure, Any]:
+    """A figure and a flat array of axes, each `size` inches."""
+    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    axes = np.ravel(figure.subplots(rows, columns, squeeze=False, **options))
+    for each in axes:
+        each.spines[["top", "right"]].set_visible(False)
+        each.tick_params(labelsize=9)
+    return figure, axes
+
+
+def line_color(color: str) -> str:
+    """The color of empty sites would not show as a line on white."""
+    return GREY if color == EMPTY_COLOR else color
+
+
+def legend_below(figure: Figure, handles: Any, columns: int = 7) -> None:
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
+
+
+def save(figure: Figure, path: Path, dpi: int = 130) -> None:
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=dpi)

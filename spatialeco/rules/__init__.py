@@ -1,0 +1,1 @@
+"""How a model is declared: states, parameters, transitions, and their tables."""

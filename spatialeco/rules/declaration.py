@@ -1,0 +1,68 @@
+"""What automata and differential equations have in common: a name, parameters, presets and a source."""
+
+import keyword
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from spatialeco.errors import InputError, unknown
+from spatialeco.rules.parameters import Parameter
+
+# Okabe and Ito's palette, then Tol's muted one: both readable with every common color blindness.
+PALETTE = (
+    *("#E69F00", "#0072B2", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442"),
+    *("#332288", "#882255", "#999933", "#44AA99", "#AA4499"),
+)
+EMPTY_COLOR = "#F4F1E8"
+OUTSIDE_COLOR = "#3A3F47"
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A named set-up. `settings` holds parameter values and habitat settings such as `size`."""
+
+    name: str
+    description: str = ""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    start: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class Declaration:
+    _: KW_ONLY
+    name: str = "model"
+    summary: str = ""
+    source: str = ""
+    parameters: Sequence[Parameter] = ()
+    presets: Sequence[Preset] = ()
+    colors: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.presets = tuple(self.presets) or (Preset("default", self.summary),)
+
+    def preset(self, name: str | None = None) -> Preset:
+        """The named preset; the first is the default."""
+        for preset in self.presets:
+            if name in (None, preset.name):
+                return preset
+        raise unknown(f"{self.name} preset", name, [each.name for each in self.presets])
+
+    def values(self, preset: str | None = None, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """Every parameter's checked value: as given, else the preset's, else the default."""
+        names = [each.name for each in self.parameters]
+        for name in given or {}:
+            if name not in names:
+                raise unknown(f"{self.name} parameter", name, names)
+        chosen = {**self.preset(preset).settings, **(given or {})}
+        return {each.name: each.read(chosen.get(each.name, each.default)) for each in self.parameters}
+
+
+def check_names(kind: str, names: Sequence[str], reserved: Iterable[str]) -> None:
+    taken = set(reserved)
+    for index, name in enumerate(names):
+        if not isinstance(name, str) or not name.isidentifier() or keyword.iskeyword(name) or name[0] == "_":
+            raise InputError(f"The {kind} name {name!r} must be a word of letters, digits and underscores.")
+        if name in taken:
+            raise InputError(f"The {kind} name {name!r} is reserved or already in use. Choose another.")
+        if name in names[:index]:
+            raise InputError(f"The {kind} {name!r} is declared twice. Remove or rename one.")

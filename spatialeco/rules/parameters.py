@@ -1,0 +1,114 @@
+"""Declared parameters: one place that knows a value's range and reads it from text."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from spatialeco.errors import InputError, brief, unknown
+
+_SWITCH_WORDS = {"true": True, "yes": True, "on": True, "1": True, "1.0": True}
+_SWITCH_WORDS |= {"false": False, "no": False, "off": False, "0": False, "0.0": False}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number between `low` and `high`.
+
+    `whole` admits only whole numbers and `infinite` also admits inf. `slider` is the range that the
+    page offers, where the full range is too wide to be useful.
+    """
+
+    name: str
+    default: float
+    meaning: str = ""
+    _: KW_ONLY
+    low: float = 0
+    high: float = math.inf
+    whole: bool = False
+    infinite: bool = False
+    symbol: str = ""
+    slider: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "default", self.read(self.default))
+
+    @property
+    def allowed(self) -> str:
+        kind = "a whole number" if self.whole else "a number"
+        low, high = (f"{end:.0f}" if self.whole else f"{end:g}" for end in (self.low, self.high))
+        if math.isfinite(self.high):
+            kind += f" from {low} to {high}"
+        elif math.isfinite(self.low):
+            kind += f" from {low} up"
+        return kind + (", or inf" if self.infinite else "")
+
+    @property
+    def slider_range(self) -> tuple[float, float]:
+        span = 3 * abs(self.default) if 0 < abs(self.default) < math.inf else 10 if self.whole else 1
+        low = self.low if math.isfinite(self.low) else -span
+        return self.slider or (low, self.high if math.isfinite(self.high) else max(low, 0) + span)
+
+    def read(self, value: Any) -> Any:
+        """The value as a checked number; it may be given as text."""
+        try:
+            number = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError, OverflowError):
+            number = math.nan
+        if self.infinite and number == math.inf:
+            return number
+        in_range = math.isfinite(number) and self.low <= number <= self.high
+        if not in_range or (self.whole and not number.is_integer()):
+            raise InputError(f"{self.name} must be {self.allowed}, not {brief(value)}.")
+        return int(number) if self.whole else number
+
+
+@dataclass(frozen=True)
+class Rate(Parameter):
+    """A probability per step: a number from 0 to 1."""
+
+    _: KW_ONLY
+    high: float = 1
+
+
+@dataclass(frozen=True)
+class Switch(Parameter):
+    """True or false."""
+
+    @property
+    def allowed(self) -> str:
+        return "true or false"
+
+    def read(self, value: Any) -> bool:
+        word = str(value).strip().lower()
+        if word not in _SWITCH_WORDS:
+            raise InputError(f"{self.name} must be true or false, not {brief(value)}.")
+        return _SWITCH_WORDS[word]
+
+
+class Values:
+    """Parameter values as attributes: the `p` that a rule's functions receive."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self.__dict__.update(values)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        raise unknown("parameter", name, self.__dict__)
+
+
+STEPS = Parameter("steps", 1000, "how many steps to run", whole=True, high=100_000_000)
+
+
+def read_seed(value: Any) -> int:
+    """A seed, exactly: going through float would merge large ones."""
+    text = str(value).strip()
+    if not (text.isascii() and text.isdigit() and len(text) < 20 and int(text) < 2**63):
+        raise InputError(f"The seed must be a whole number from 0 to 2^63 - 1, not {brief(value)}.")
+    return int(text)
+
+
+def as_text(value: Any) -> str:
+    """A value as docs and listings show it."""
+    return str(value).lower() if isinstance(value, bool) else f"{value:.4g}" if isinstance(value, float) else str(value)
