@@ -15,7 +15,11 @@ FORMAT_VERSIONS = {"run": 1, "checkpoint": 1}
 
 
 def stamp(kind: str) -> dict[str, Any]:
-    return {"format": f"spatialeco-{kind}", "format_version": FORMAT_VERSIONS[kind], "spatialeco": __version__}
+    return {
+        "format": f"spatialeco-{kind}",
+        "format_version": FORMAT_VERSIONS[kind],
+        "spatialeco": __version__,
+    }
 
 
 def check_stamp(record: object, kind: str, path: Path) -> None:

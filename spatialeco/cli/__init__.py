@@ -29,7 +29,9 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
 ) -> None:
     pass
 
@@ -44,7 +46,9 @@ def main() -> None:
     except MemoryError:
         _fail("Out of memory. Use a smaller size or fewer steps.")
     except OSError as error:
-        _fail(f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}. Check the path and the disk.")
+        _fail(
+            f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}. Check the path and the disk."
+        )
 
 
 def _fail(message: str) -> None:

@@ -17,7 +17,9 @@ def text(metavar: str, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
-ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A name from `spatialeco list`, or a .py file.")]
+ModelArgument = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A name from `spatialeco list`, or a .py file.")
+]
 PresetOption = Annotated[str | None, text("P", "A named set-up; see `spatialeco list MODEL`.")]
 SetOption = Annotated[list[str] | None, text("NAME=VALUE", "Change a parameter. Repeatable.", "--set")]
 StartOption = Annotated[
@@ -35,13 +37,20 @@ def _switch(name: str, help: str) -> Any:
 
 GENERATED = {
     "habitat": Annotated[
-        str | None, text("KIND|FILE", "lattice, clustered, small-world, clustered-small-world, well-mixed, or a file.")
+        str | None,
+        text("KIND|FILE", "lattice, clustered, small-world, clustered-small-world, well-mixed, or a file."),
     ],
     "size": Annotated[str | None, text("N|ROWSxCOLS", "The lattice's size. [default: the preset's]")],
-    "cover": Annotated[str | None, text("SHARE", "Clustered: the share of cells that are habitat. [default: 0.45]")],
+    "cover": Annotated[
+        str | None, text("SHARE", "Clustered: the share of cells that are habitat. [default: 0.45]")
+    ],
     "patch_scale": Annotated[str | None, text("CELLS", "Clustered: the smoothing length. [default: 1]")],
-    "rewiring": Annotated[str | None, text("SHARE", "Small worlds: the share of edges moved. [default: 0.05]")],
-    "species_radius": Annotated[list[str] | None, text("STATE=R", "Points: one species' own radius. Repeatable.")],
+    "rewiring": Annotated[
+        str | None, text("SHARE", "Small worlds: the share of edges moved. [default: 0.05]")
+    ],
+    "species_radius": Annotated[
+        list[str] | None, text("STATE=R", "Points: one species' own radius. Repeatable.")
+    ],
 }
 FROM_FILE = {
     "wrap": _switch("wrap", "Join opposite edges. [default: only in generated habitats]"),

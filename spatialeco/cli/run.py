@@ -27,7 +27,9 @@ def run(
     start: options.StartOption = None,
     start_file: Annotated[Path | None, text("FILE", "Start from a raster of state names or codes.")] = None,
     steps: Annotated[str, text("N", "How many steps to run. [default: 1000]")] = "1000",
-    stop_when_extinct: Annotated[list[str] | None, text("STATE", "Stop when this is lost. Repeatable.")] = None,
+    stop_when_extinct: Annotated[
+        list[str] | None, text("STATE", "Stop when this is lost. Repeatable.")
+    ] = None,
     seed: options.SeedOption = None,
     engine: Annotated[str, text("kernel|agents", "Both give the same result. [default: kernel]")] = "kernel",
     threads: Annotated[str | None, text("N", "The most threads to use. [default: all cores]")] = None,
@@ -77,10 +79,14 @@ def _simulation(setup: Any, engine: str, **arguments: Any) -> "Simulation":
     from spatialeco.models.model import Model
 
     settings = {**setup.values, **setup.habitat}
-    return Model(setup.model, setup.preset, start=setup.start, rng=setup.seed, engine=engine, **arguments, **settings)
+    return Model(
+        setup.model, setup.preset, start=setup.start, rng=setup.seed, engine=engine, **arguments, **settings
+    )
 
 
-def _advance(simulation: "Simulation", total: int, tick: int, tasks: list[tuple[int, Any]]) -> Exception | None:
+def _advance(
+    simulation: "Simulation", total: int, tick: int, tasks: list[tuple[int, Any]]
+) -> Exception | None:
     """Run, doing each task every so many steps. If cut short, return what to raise once the work is saved."""
     try:
         with progress_bar("steps") as show:
@@ -104,7 +110,9 @@ def _summarize(simulation: "Simulation", cut_short: bool) -> None:
     counts, lost = simulation.counts, simulation.extinctions
     sites = sum(counts.values())
     ended = "stopped after" if cut_short else "after"
-    print(f"{simulation.rule.name} on {sites:,} sites, seed {simulation.seed}, {ended} {simulation.steps:,} steps:")
+    print(
+        f"{simulation.rule.name} on {sites:,} sites, seed {simulation.seed}, {ended} {simulation.steps:,} steps:"
+    )
     width = max(map(len, simulation.rule.species))
     for state in simulation.rule.species:
         alive = f"survives on {counts[state] / sites:.1%} of sites ({counts[state]:,})"

@@ -2,26 +2,19 @@
 
 The lattice is one long row, in which the cells above and below are a row's length away. Every loop is
 simple and free of branches, so that it compiles to vector instructions; the ends of the rows are mended
-afterwards.
+afterwards. No count passes 9, so two tallies are counted at once, one in each half of a byte.
 """
 
 import numpy as np
-from numpy import uint8
+from numpy import uint8, uint64
 
-from spatialeco.engine.arrays import Space
+from spatialeco.engine.arrays import LOW, SPAN, Space
 from spatialeco.engine.jit import helper
-from spatialeco.rules.rule import OUTSIDE
 
 
 @helper
 def within(code: uint8, low: uint8, span: uint8) -> uint8:
     return uint8(uint8(code - low) <= span)
-
-
-@helper
-def copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
-    for index in range(count):
-        target[index] = source[index]
 
 
 @helper
@@ -33,69 +26,86 @@ def row_at(space: Space, row: int) -> int:
 
 
 @helper
-def load_window(space: Space, state: np.ndarray, first_row: int, end_row: int, window: np.ndarray) -> None:
-    """Copy a band with the row above and below it. The window starts with one spare byte."""
-    width = space.columns
-    copy(state[first_row * width :], window[1 + width :], (end_row - first_row) * width)
-    for row in (first_row - 1, end_row):
-        target = window[1 + (row - first_row + 1) * width :]
-        if row_at(space, row) >= 0:
-            copy(state[row_at(space, row) * width :], target, width)
-        else:
-            for index in range(width):
-                target[index] = OUTSIDE
+def mark(state: np.ndarray, count: int, one: np.ndarray, other: np.ndarray, marks: np.ndarray) -> None:
+    """1 for a cell that the tally `one` counts, plus 16 if `other` does."""
+    low, span, other_low, other_span = (
+        uint8(one[LOW]),
+        uint8(one[SPAN]),
+        uint8(other[LOW]),
+        uint8(other[SPAN]),
+    )
+    for index in range(count):
+        marks[index] = within(state[index], low, span) | within(state[index], other_low, other_span) << uint8(
+            4
+        )
 
 
 @helper
-def count_on_lattice(
+def mark_window(
+    space: Space,
+    state: np.ndarray,
+    first_row: int,
+    end_row: int,
+    one: np.ndarray,
+    other: np.ndarray,
+    window: np.ndarray,
+) -> None:
+    """Mark a band with the row above and below it. The window starts with one spare byte."""
+    width = space.columns
+    mark(state[first_row * width :], (end_row - first_row) * width, one, other, window[1 + width :])
+    for row in (first_row - 1, end_row):
+        target = window[1 + (row - first_row + 1) * width :]
+        if row_at(space, row) >= 0:
+            mark(state[row_at(space, row) * width :], width, one, other, target)
+        else:
+            for index in range(width):
+                target[index] = 0
+
+
+@helper
+def sum_neighbors(
     space: Space,
     window: np.ndarray,
     start: int,
     length: int,
-    low: uint8,
-    span: uint8,
-    with_self: bool,
+    with_self: uint8,
     columns: np.ndarray,
-    counts: np.ndarray,
+    sums: np.ndarray,
 ) -> None:
-    """Count, for `length` cells from `start` in the band, the neighbors in low .. low + span."""
+    """Add up the marks around `length` cells from `start` in the band, and the bits `with_self` of their own."""
     width = space.columns
     above, level, below = window[start:], window[start + width :], window[start + 2 * width :]
-    corners, itself = uint8(space.neighbors == 8), uint8(not with_self)
-    here, right = level[1:], level[2:]
+    corners, here = uint8(space.neighbors == 8), level[1:]
     if corners:
         for index in range(length):
-            columns[index] = (
-                within(above[index], low, span) + within(level[index], low, span) + within(below[index], low, span)
-            )
+            columns[index] = above[index] + level[index] + below[index]
         for index in range(length, length + 2):
-            columns[index] = _beside(window, start + index, width, low, span, corners)
-        middle, next_ = columns[1:], columns[2:]
+            columns[index] = _beside(window, start + index, width, corners)
+        middle, next_, unwanted = columns[1:], columns[2:], uint8(~with_self)
         for index in range(length):
-            own = within(here[index], low, span) & itself
-            counts[index] = uint8(columns[index] + middle[index] + next_[index] - own)
+            sums[index] = columns[index] + middle[index] + next_[index] - (here[index] & unwanted)
     else:
-        up, down = above[1:], below[1:]
+        up, down, right = above[1:], below[1:], level[2:]
         for index in range(length):
-            counts[index] = uint8(
-                within(up[index], low, span)
-                + within(down[index], low, span)
-                + within(level[index], low, span)
-                + within(right[index], low, span)
-                + (within(here[index], low, span) & ~itself)
-            )
+            sums[index] = up[index] + down[index] + level[index] + right[index] + (here[index] & with_self)
     # A row's first cell has counted the end of the row above, and its last the start of the row below.
     wraps = uint8(space.wrap_columns)
     for index in range(-start % width, length, width):
-        wrong = _beside(window, start + index, width, low, span, corners)
-        counts[index] += wraps * _beside(window, start + index + width, width, low, span, corners) - wrong
+        wrong = _beside(window, start + index, width, corners)
+        sums[uint64(index)] += wraps * _beside(window, start + index + width, width, corners) - wrong
     for index in range((-start - 1) % width, length, width):
-        wrong = _beside(window, start + index + 2, width, low, span, corners)
-        counts[index] += wraps * _beside(window, start + index + 2 - width, width, low, span, corners) - wrong
+        wrong = _beside(window, start + index + 2, width, corners)
+        sums[uint64(index)] += wraps * _beside(window, start + index + 2 - width, width, corners) - wrong
 
 
 @helper
-def _beside(window: np.ndarray, top: int, width: int, low: uint8, span: uint8, corners: uint8) -> int:
-    """What the column of three cells from `top` adds to the count of a cell beside its middle."""
-    ends = within(window[np.uint64(top)], low, span) + within(window[np.uint64(top + 2 * width)], low, span)
-    return int(np.int64(within(window[np.uint64(top + width)], low, span) + corners * ends))
+def unpack(sums: np.ndarray, length: int, upper: bool, counts: np.ndarray) -> None:
+    for index in range(length):
+        counts[index] = sums[index] >> uint8(4) if upper else sums[index] & uint8(15)
+
+
+@helper
+def _beside(window: np.ndarray, top: int, width: int, corners: uint8) -> int:
+    """What the column of three cells from `top` adds to the sum of a cell beside its middle."""
+    ends = window[uint64(top)] + window[uint64(top + 2 * width)]
+    return int(np.int64(window[uint64(top + width)] + corners * ends))

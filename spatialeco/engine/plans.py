@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from spatialeco.engine.arrays import UNDECIDED, Plan
+from spatialeco.engine.simd import LANES, PACKED_BYTES, shuffles_whole_vectors
 from spatialeco.errors import InputError
 from spatialeco.rules.near import Tally
 from spatialeco.rules.rule import OUTSIDE, Phase, Rule
@@ -22,7 +23,8 @@ def layout(table: Table, graphs: Mapping[str, int]) -> Plan:
     if table.key_count >= 2**63:
         raise InputError(f"{rule.name} reads too many counts for such large neighborhoods. Lower the radius.")
     used = sorted(
-        dict.fromkeys(tally for reads in table.reads for tally in reads), key=lambda each: (each.graph, each.flight)
+        dict.fromkeys(tally for reads in table.reads for tally in reads),
+        key=lambda each: (each.graph, each.flight),
     )
     fliers = [tally for tally in used if tally.flight]
     tallies, terms = [], []
@@ -37,6 +39,7 @@ def layout(table: Table, graphs: Mapping[str, int]) -> Plan:
         terms=np.array(terms, np.int64).reshape(-1, 4),
         random=False,
         outcomes=np.empty(0, np.uint8),
+        compact=np.empty(0, np.uint8),
         thresholds=np.empty((0, 0), np.int64),
     )
 
@@ -67,7 +70,31 @@ def filled_plan(table: Table, rows: Mapping[Situation, list[float]], graphs: Map
     outcomes[keys] = np.where(first == last, first, UNDECIDED)
     all_limits = np.zeros((table.key_count, states), np.int64)
     all_limits[keys] = limits
-    return layout(table, graphs)._replace(random=random, outcomes=outcomes.ravel(), thresholds=all_limits)
+    plan = layout(table, graphs)._replace(random=random, outcomes=outcomes.ravel(), thresholds=all_limits)
+    if shuffles_whole_vectors():
+        return plan._replace(compact=_pairs(outcomes) if random else _packed(outcomes.ravel(), states))
+    return plan
+
+
+def _packed(outcomes: np.ndarray, states: int) -> np.ndarray:
+    """The table for `pick_from_packed`, if it fits."""
+    if states > 4 or len(outcomes) > 4 * PACKED_BYTES:
+        return np.empty(0, np.uint8)
+    fours = np.resize(outcomes & 3, (PACKED_BYTES, 4))
+    return (fours << np.arange(0, 8, 2)).sum(axis=1).astype(np.uint8)
+
+
+def _pairs(outcomes: np.ndarray) -> np.ndarray:
+    """The table for `pick_from_pair`, if it fits: few keys, each with at most two outcomes."""
+    if len(outcomes) > LANES:
+        return np.empty(0, np.uint8)
+    below, above = outcomes[:, 0], outcomes[:, -1]
+    edge = np.argmax((outcomes != below[:, None]) | (outcomes == UNDECIDED), axis=1)
+    if ((np.arange(256) > edge[:, None]) & (outcomes != above[:, None])).any():
+        return np.empty(0, np.uint8)
+    pairs = np.zeros((4, LANES), np.uint8)
+    pairs[:, : len(outcomes)] = edge, below, outcomes[np.arange(len(edge)), edge], above
+    return pairs.ravel()
 
 
 class GrowingTable:

@@ -1,6 +1,6 @@
 """Undirected graphs as compressed neighbor lists, and their rewiring."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -9,12 +9,20 @@ import numpy as np
 from spatialeco.errors import InputError
 
 
+def _ends(links: np.ndarray) -> np.ndarray:
+    return np.column_stack([links >> 32, links & 0xFFFFFFFF])
+
+
 @dataclass(frozen=True, eq=False)
 class Adjacency:
-    """The neighbors of site i are `targets[offsets[i]:offsets[i + 1]]`."""
+    """The neighbors of site i are `targets[offsets[i]:offsets[i + 1]]`.
+
+    `edits` says how rewiring made this graph from the original: rows of (site, site, +1 or -1).
+    """
 
     offsets: np.ndarray
     targets: np.ndarray
+    edits: np.ndarray = field(default_factory=lambda: np.empty((0, 3), np.int64))
 
     @classmethod
     def from_edges(cls, sites: int, edges: np.ndarray) -> Self:
@@ -50,12 +58,14 @@ class Adjacency:
         """Move one end of `share` of the edges to a random site of `among`, keeping the graph simple."""
         edges = self.edges()
         moved = np.zeros(len(edges), bool)
-        moved[np.argsort(random.random_sample(len(edges)))[: round(share * len(edges))]] = True
-        taken = edges[~moved, 0] << 32 | edges[~moved, 1]
+        if count := round(share * len(edges)):
+            moved[np.argpartition(random.random_sample(len(edges)), count - 1)[:count]] = True
+        taken = (edges[:, 0] << 32 | edges[:, 1])[~moved]
+        edits = [self.edits, np.column_stack([edges[moved], np.full(count, -1)])]
         anchors = edges[moved, random.randint(2, size=moved.sum(), dtype=np.int64)]
         for attempt in range(10_000):
             if not anchors.size:
-                return Adjacency.from_edges(self.sites, np.column_stack([taken >> 32, taken & 0xFFFFFFFF]))
+                return replace(Adjacency.from_edges(self.sites, _ends(taken)), edits=np.concatenate(edits))
             if attempt >= 30:  # in a dense graph an anchor may already be linked to every site
                 anchors = among[random.randint(len(among), size=len(anchors), dtype=np.int64)]
             ends = among[random.randint(len(among), size=len(anchors), dtype=np.int64)]
@@ -64,5 +74,6 @@ class Adjacency:
             slots = np.searchsorted(taken, links)
             free = (np.append(taken, -1)[slots] != links) & (anchors[placed] != ends[placed])
             taken = np.insert(taken, slots[free], links[free])
+            edits.append(np.column_stack([_ends(links[free]), np.ones(free.sum(), np.int64)]))
             anchors = np.delete(anchors, placed[free])
         raise InputError("The habitat is too densely linked to rewire. Lower the rewiring or the radius.")

@@ -10,7 +10,7 @@ import numpy as np
 
 from spatialeco.errors import InputError
 from spatialeco.habitats.adjacency import Adjacency
-from spatialeco.habitats.habitat import MAX_EDGES, MAX_GRAPH_SITES, Graph, Habitat, check_limit
+from spatialeco.habitats.habitat import MAX_EDGES, MAX_GRAPH_SITES, Graph, Habitat, Lattice, check_limit
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -23,7 +23,9 @@ def _random(seed: int, purpose: str) -> np.random.RandomState:
     return np.random.RandomState(np.random.PCG64([seed, *purpose.encode()]))
 
 
-def clustered_mask(shape: tuple[int, int], cover: float, patch_scale: float, wrap: bool, seed: int) -> np.ndarray:
+def clustered_mask(
+    shape: tuple[int, int], cover: float, patch_scale: float, wrap: bool, seed: int
+) -> np.ndarray:
     """The top `cover` of white noise smoothed by a Gaussian whose sigma is `patch_scale` cells."""
     from scipy.ndimage import gaussian_filter
 
@@ -44,7 +46,9 @@ def small_world(habitat: Habitat, rewiring: float, seed: int) -> Graph:
     links = rewire(habitat, habitat.adjacency, rewiring, seed)
     if isinstance(habitat, Graph):
         return replace(habitat, links=links)
-    return Graph(habitat.shape, habitat.mask, links=links)
+    return Graph(
+        habitat.shape, habitat.mask, links=links, lattice=habitat if isinstance(habitat, Lattice) else None
+    )
 
 
 def within_radius(places: np.ndarray, radius: float) -> Adjacency:

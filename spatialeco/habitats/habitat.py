@@ -121,6 +121,7 @@ class Graph(Habitat):
     """Any network. One that was made from a lattice keeps its shape, and is drawn as a grid."""
 
     links: Adjacency
+    lattice: Lattice | None = None  # the one that `links` were rewired from
     places: np.ndarray | None = None
     names: Sequence[Hashable] | None = None
     species_links: Mapping[str, Adjacency] = field(default_factory=dict)

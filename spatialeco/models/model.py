@@ -24,13 +24,18 @@ class CountCollector(mesa.DataCollector):
 
     def __init__(self, model: "Model") -> None:
         self._model = model
-        super().__init__({state: lambda model, state=state: model.counts[state] for state in model.rule.states})
+        super().__init__(
+            {state: lambda model, state=state: model.counts[state] for state in model.rule.states}
+        )
 
     @property
     def model_vars(self) -> dict[str, list[int]]:
         counts = self._model._recorded()
         if counts is not self._counts:
-            self._counts, self._lists = counts, dict(zip(self._model.rule.states, counts.T.tolist(), strict=True))
+            self._counts, self._lists = (
+                counts,
+                dict(zip(self._model.rule.states, counts.T.tolist(), strict=True)),
+            )
         return self._lists
 
     @model_vars.setter
@@ -123,7 +128,9 @@ class Model(Simulation, mesa.Model):
             schedule.stop()
             self.time = float(self._steps)
             every_step = Schedule(interval=1.0, start=self.time + 1)
-            self._default_schedule = EventGenerator(self, self._do_step, every_step, priority=Priority.HIGH).start()
+            self._default_schedule = EventGenerator(
+                self, self._do_step, every_step, priority=Priority.HIGH
+            ).start()
 
     @classmethod
     def load(
@@ -141,7 +148,9 @@ class Model(Simulation, mesa.Model):
         model = record["model"] if model is None else model
         rule = find_rule(model)
         if list(rule.states) != record["states"]:
-            raise InputError(f"{path} has the states {', '.join(record['states'])}. Pass the model that it ran.")
+            raise InputError(
+                f"{path} has the states {', '.join(record['states'])}. Pass the model that it ran."
+            )
         loaded = cls(
             model,
             record["preset"] if record["preset"] in [each.name for each in rule.presets] else None,
@@ -154,6 +163,7 @@ class Model(Simulation, mesa.Model):
             **record["parameters"],
         )
         loaded._steps, loaded._history = record["steps"], [counts]
+        loaded._edited = True
         loaded._set_mesa_clock()
         return loaded
 

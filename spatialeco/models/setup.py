@@ -75,7 +75,11 @@ class Setup:
     def record(self) -> dict[str, Any]:
         """For JSON. Objects that were given in Python are named only by their type."""
         habitat = self.habitat["habitat"]
-        files = [each for each in (self.model, habitat, self.start) if isinstance(each, str) and Path(each).is_file()]
+        files = [
+            each
+            for each in (self.model, habitat, self.start)
+            if isinstance(each, str) and Path(each).is_file()
+        ]
         return {
             "model": self.model,
             "preset": self.preset,
@@ -120,12 +124,19 @@ class Setup:
         return shlex.join([*words, "--steps", str(steps), "--seed", str(self.seed)])
 
     def python(self) -> str:
-        arguments = [repr(self.model), f"preset={self.preset!r}", keywords(self.departures()), f"rng={self.seed}"]
+        arguments = [
+            repr(self.model),
+            f"preset={self.preset!r}",
+            keywords(self.departures()),
+            f"rng={self.seed}",
+        ]
         return f"from spatialeco import Model\n\nmodel = Model({', '.join(filter(None, arguments))})"
 
 
 def keywords(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name}={'inf' if value == float('inf') else value!r}" for name, value in values.items())
+    return ", ".join(
+        f"{name}={'inf' if value == float('inf') else value!r}" for name, value in values.items()
+    )
 
 
 def _label(source: Any) -> str:

@@ -18,13 +18,17 @@ FRAME_MILLISECONDS = 70
 
 
 def write_gif(frames: Sequence[Image.Image], target: Path | IO[bytes]) -> None:
-    frames[0].save(target, "GIF", save_all=True, append_images=frames[1:], duration=FRAME_MILLISECONDS, loop=0)
+    frames[0].save(
+        target, "GIF", save_all=True, append_images=frames[1:], duration=FRAME_MILLISECONDS, loop=0
+    )
 
 
 class Film:
     """Collects evenly spaced frames of a run that is to take `steps` more steps."""
 
-    def __init__(self, run: Simulation, steps: int, path: Path, frames: int, overwrite: bool, pixels: int = 600) -> None:
+    def __init__(
+        self, run: Simulation, steps: int, path: Path, frames: int, overwrite: bool, pixels: int = 600
+    ) -> None:
         if path.suffix.lower() != ".gif":
             raise InputError(f"An animation is a GIF. Name it {path.stem or 'run'}.gif.")
         check_output(path, overwrite, folder=False)
@@ -34,7 +38,9 @@ class Film:
 
     def shoot(self) -> None:
         run = self._run
-        self._frames[run.steps] = captioned(self._painter.image(run.rule, run._state_view()), run.rule, run.steps)
+        self._frames[run.steps] = captioned(
+            self._painter.image(run.rule, run._state_view()), run.rule, run.steps
+        )
 
     def write(self) -> None:
         self.shoot()

@@ -30,7 +30,9 @@ class Painter:
         if len(habitat.shape) == 2:
             longest = max(habitat.shape)
             scale = pixels // longest or pixels / longest
-            rows, columns = ((np.arange(max(1, int(side * scale))) / scale).astype(int) for side in habitat.shape)
+            rows, columns = (
+                (np.arange(max(1, int(side * scale))) / scale).astype(int) for side in habitat.shape
+            )
             self._site_at = rows[:, None] * habitat.shape[1] + columns
         else:
             self._place_dots(habitat.positions, pixels)
@@ -55,8 +57,14 @@ class Painter:
 
     def image(self, rule: Rule, state: np.ndarray) -> Image.Image:
         image = Image.fromarray(self.codes(state))
-        colors = dict(enumerate(rule.palette.values())) | {OUTSIDE: OUTSIDE_COLOR, _PAPER: "white", _INK: "black"}
-        image.putpalette([part for code in range(256) for part in ImageColor.getrgb(colors.get(code, "black"))[:3]])
+        colors = dict(enumerate(rule.palette.values())) | {
+            OUTSIDE: OUTSIDE_COLOR,
+            _PAPER: "white",
+            _INK: "black",
+        }
+        image.putpalette(
+            [part for code in range(256) for part in ImageColor.getrgb(colors.get(code, "black"))[:3]]
+        )
         return image
 
 

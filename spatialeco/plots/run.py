@@ -32,13 +32,24 @@ def draw_cover(axes: Axes, run: Simulation, species: tuple[str, ...] | None = No
         color = rule.palette[state]
         axes.plot(steps[kept], cover[:, rule.code(state)], color=color, linewidth=1.3, label=state)
         if state in lost:
-            axes.plot(lost[state], 0, "X", color=color, markeredgecolor="white", markersize=10, clip_on=False, zorder=5)
+            axes.plot(
+                lost[state],
+                0,
+                "X",
+                color=color,
+                markeredgecolor="white",
+                markersize=10,
+                clip_on=False,
+                zorder=5,
+            )
     axes.set(xlabel="step", ylabel="share of sites", ylim=(0, None))
     axes.margins(x=0)
 
 
 def state_legend(figure: Figure, rule: Rule) -> None:
-    legend_below(figure, [Patch(facecolor=color, edgecolor=GREY, label=state) for state, color in rule.palette.items()])
+    legend_below(
+        figure, [Patch(facecolor=color, edgecolor=GREY, label=state) for state, color in rule.palette.items()]
+    )
 
 
 def plot(model: Simulation) -> Figure:

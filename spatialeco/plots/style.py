@@ -13,7 +13,9 @@ INK = "#24292F"
 GREY = "#8C959F"
 
 
-def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (4.4, 3.4), **options: Any) -> tuple[Figure, Any]:
+def panels(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (4.4, 3.4), **options: Any
+) -> tuple[Figure, Any]:
     """A figure and a flat array of axes, each `size` inches."""
     figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     axes = np.ravel(figure.subplots(rows, columns, squeeze=False, **options))

@@ -135,13 +135,17 @@ class Rule(Declaration):
             raise InputError(
                 f"The start shares add up to {total:g}, and {self.name} has no empty state. Make them 1."
             )
-        return {each: given.get(each, 0.0) + (left / len(rest) if each in rest else 0) for each in self.states}
+        return {
+            each: given.get(each, 0.0) + (left / len(rest) if each in rest else 0) for each in self.states
+        }
 
     def phases(self, steps: range, p: Values) -> list[Phase]:
         if not self._conditions:
             return [()] * len(steps)
         try:
-            return list(zip(*([bool(when(step, p)) for step in steps] for when in self._conditions), strict=True))
+            return list(
+                zip(*([bool(when(step, p)) for step in steps] for when in self._conditions), strict=True)
+            )
         except Exception as error:
             raise InputError(f"A `when` of {self.name} fails: {type(error).__name__}: {error}") from error
 
@@ -181,7 +185,9 @@ class Rule(Declaration):
         except InputError:
             raise
         except Exception as error:
-            raise InputError(f"A transition from {near.own} fails: {type(error).__name__}: {error}.") from error
+            raise InputError(
+                f"A transition from {near.own} fails: {type(error).__name__}: {error}."
+            ) from error
         for target, chance in chances.items():
             if not -TOLERANCE <= chance <= 1 + TOLERANCE:
                 raise InputError(
@@ -191,7 +197,11 @@ class Rule(Declaration):
             yield target, min(1.0, max(0.0, chance))
 
     def _check_references(self) -> None:
-        named = [*self.colors, *([self.empty] if self.empty else []), *(each.state for each in self.dispersal)]
+        named = [
+            *self.colors,
+            *([self.empty] if self.empty else []),
+            *(each.state for each in self.dispersal),
+        ]
         for transition in self.transitions:
             if not isinstance(transition, Transition | Vote):
                 raise InputError(f"transitions must hold Transition and Vote objects, not {transition!r}.")

@@ -58,7 +58,9 @@ class Raster:
         known = self.values.ravel() if self.missing is None else self.values[~self.missing]
         values, counts = np.unique(known, return_counts=True)
         order = np.argsort(-counts, kind="stable")[:most]
-        return {f"#{values[i]:06x}" if self.colored else f"{float(values[i]):g}": int(counts[i]) for i in order}
+        return {
+            f"#{values[i]:06x}" if self.colored else f"{float(values[i]):g}": int(counts[i]) for i in order
+        }
 
     def mask(self, habitat_values: Sequence[float]) -> np.ndarray:
         if self.colored and not habitat_values:
@@ -91,4 +93,6 @@ Contents = Raster | Points | Graph
 
 
 def not_a_number(line: int, text: str, unit: str = "Line") -> InputError:
-    return InputError(f"{unit} {line} has {brief(text)} where a number should be. Correct it or remove the line.")
+    return InputError(
+        f"{unit} {line} has {brief(text)} where a number should be. Correct it or remove the line."
+    )
