@@ -1,0 +1,38 @@
+# Each target sets up what it needs in $(VENV).
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: view test slow lint docs bench
+
+view: $(VENV)/.product
+	$(BIN)/spatialeco view $(ARGS)
+
+test: $(VENV)/.tools
+	$(BIN)/pytest -n 2 $(ARGS)
+
+slow: $(VENV)/.tools
+	$(BIN)/pytest -m slow $(ARGS)
+
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: $(VENV)/.tools
+	$(BIN)/python runs/update_docs.py
+
+bench: $(VENV)/.tools
+	for name in kernel view sweep solver files; do $(BIN)/python runs/benchmarks/$$name.py $(ARGS) || exit; done
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+$(VENV)/.tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e '.[dev]'
+	touch $@ $(VENV)/.product
