@@ -21,6 +21,7 @@ _HOMES = {
     "make_habitat": "habitats.build",
     "Site": "engine.agents",
     "Model": "models.model",
+    "Pattern": "analysis.pattern",
     "plot": "plots.run",
     "animate": "plots.animation",
     "save_run": "experiments.run_folder",

@@ -19,9 +19,7 @@ settings.load_profile("seeded")
 def data():
     folder = ROOT.parent / "shared" / "data"
     if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            "the real habitats in ../shared/data are absent"
-        )
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("the real habitats in ../shared/data are absent")
     return folder
 
 

@@ -25,9 +25,7 @@ def assert_share(hits, trials, chance):
 def launch(*words, **options):
     """A command in a process of its own."""
     arguments = [sys.executable, "-m", "spatialeco", *map(str, words)]
-    return subprocess.Popen(
-        arguments, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
-    )
+    return subprocess.Popen(arguments, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options)
 
 
 def wait_until(condition, seconds=120):

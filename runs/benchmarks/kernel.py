@@ -62,9 +62,8 @@ def report_rates() -> None:
     for name in timers:
         side = 100 if name.split(",")[0].endswith(" 100") else 1000
         rate = np.median([each[name] for each in rounds]) / 1e6
-        print(
-            f"| {name} | {rate:.{0 if rate > 10 else 2}f} | {ratio(name, f'chouca {side}')} | {ratio(name, f'NumPy {side}')} |"
-        )
+        against = " | ".join(ratio(name, f"{rival} {side}") for rival in ("chouca", "NumPy"))
+        print(f"| {name} | {rate:.{0 if rate > 10 else 2}f} | {against} |")
     print()
     for side in (LARGE // 2, 1000, 100):
         print(

@@ -46,9 +46,7 @@ def chouca_is_installed() -> bool:
 
 
 def chouca(side: int, steps: int) -> Timer:
-    process = subprocess.Popen(
-        ["Rscript", "-e", CHOUCA], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    )
+    process = subprocess.Popen(["Rscript", "-e", CHOUCA], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
     def rate() -> float:
         assert process.stdin and process.stdout

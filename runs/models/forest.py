@@ -16,9 +16,5 @@ FOREST = Rule(
         Transition("tree", "gap", lambda near, p: min(1, p.death + p.exposure * near.share.gap)),
         Transition("gap", "tree", lambda near, p: p.growth * near.cover.tree),
     ],
-    presets=[
-        Preset(
-            "kubo", "Gaps spread as exposed trees fall. Raise exposure to lose the forest.", {"neighbors": 4}
-        )
-    ],
+    presets=[Preset("kubo", "Gaps spread as exposed trees fall. Raise exposure to lose the forest.", {"neighbors": 4})],
 )

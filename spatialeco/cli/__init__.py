@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from spatialeco._version import __version__
-from spatialeco.cli import listing, run
+from spatialeco.cli import inspecting, listing, patterns, run
 from spatialeco.errors import InputError
 
 app = typer.Typer(
@@ -19,6 +19,8 @@ app = typer.Typer(
 )
 app.command("list")(listing.list_models)
 app.command()(run.run)
+app.command()(inspecting.inspect)
+app.command()(patterns.patterns)
 
 
 def _print_version(asked: bool) -> None:
@@ -29,9 +31,7 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
 ) -> None:
     pass
 

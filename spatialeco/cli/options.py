@@ -1,6 +1,7 @@
 """Options that several commands share. Numbers are taken as text, so that one set of checks words every error."""
 
 import inspect
+import sys
 from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from spatialeco.errors import InputError, brief
+from spatialeco.storage import check_output
 
 INTERRUPTED = 130
 
@@ -17,9 +19,7 @@ def text(metavar: str, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
-ModelArgument = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A name from `spatialeco list`, or a .py file.")
-]
+ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A name from `spatialeco list`, or a .py file.")]
 PresetOption = Annotated[str | None, text("P", "A named set-up; see `spatialeco list MODEL`.")]
 SetOption = Annotated[list[str] | None, text("NAME=VALUE", "Change a parameter. Repeatable.", "--set")]
 StartOption = Annotated[
@@ -29,6 +29,22 @@ SeedOption = Annotated[str | None, text("S", "The random seed. [default: a new o
 OutOption = Annotated[Path | None, text("DIR", "The folder for the results.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace output that already exists.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+PictureOption = Annotated[Path | None, text("FILE", "Draw it, as .png, .svg or .pdf.")]
+
+
+def check_picture(path: Path | None, overwrite: bool) -> None:
+    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"A picture is .png, .svg or .pdf. Name it {path.stem or 'picture'}.png.")
+    if path:
+        check_output(path, overwrite, folder=False)
+
+
+def write_picture(figure: Any, path: Path) -> None:
+    from spatialeco.plots.style import save
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    save(figure, path)
+    print(f"Wrote {path}", file=sys.stderr)
 
 
 def _switch(name: str, help: str) -> Any:
@@ -41,16 +57,10 @@ GENERATED = {
         text("KIND|FILE", "lattice, clustered, small-world, clustered-small-world, well-mixed, or a file."),
     ],
     "size": Annotated[str | None, text("N|ROWSxCOLS", "The lattice's size. [default: the preset's]")],
-    "cover": Annotated[
-        str | None, text("SHARE", "Clustered: the share of cells that are habitat. [default: 0.45]")
-    ],
+    "cover": Annotated[str | None, text("SHARE", "Clustered: the share of cells that are habitat. [default: 0.45]")],
     "patch_scale": Annotated[str | None, text("CELLS", "Clustered: the smoothing length. [default: 1]")],
-    "rewiring": Annotated[
-        str | None, text("SHARE", "Small worlds: the share of edges moved. [default: 0.05]")
-    ],
-    "species_radius": Annotated[
-        list[str] | None, text("STATE=R", "Points: one species' own radius. Repeatable.")
-    ],
+    "rewiring": Annotated[str | None, text("SHARE", "Small worlds: the share of edges moved. [default: 0.05]")],
+    "species_radius": Annotated[list[str] | None, text("STATE=R", "Points: one species' own radius. Repeatable.")],
 }
 FROM_FILE = {
     "wrap": _switch("wrap", "Join opposite edges. [default: only in generated habitats]"),

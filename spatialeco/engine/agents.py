@@ -38,9 +38,7 @@ class Site(FixedAgent):
     give them behavior that a rule cannot express, such as memory.
     """
 
-    def __init__(
-        self, model: mesa.Model, engine: AgentsEngine, cell: Cell, number: int, state: str | None
-    ) -> None:
+    def __init__(self, model: mesa.Model, engine: AgentsEngine, cell: Cell, number: int, state: str | None) -> None:
         super().__init__(model)
         self.engine = engine
         self.cell = cell
@@ -54,9 +52,7 @@ class Site(FixedAgent):
             slots = range(self.number * habitat.neighbors, (self.number + 1) * habitat.neighbors)
             return [engine.sites[engine.draws.pick(slot, PARTNER, habitat.cells)] for slot in slots]
         if graph != HABITAT_GRAPH:
-            return [
-                engine.sites[cell.coordinate] for cell in engine.own_spaces[graph][self.number].neighborhood
-            ]
+            return [engine.sites[cell.coordinate] for cell in engine.own_spaces[graph][self.number].neighborhood]
         return [site for cell in self.cell.neighborhood for site in cell.agents if site is not self]
 
     def look_around(self) -> None:
@@ -65,9 +61,7 @@ class Site(FixedAgent):
         self.visitors = {}
         for code, (species, tally) in enumerate(engine.world.tallies.items()):
             streams = STREAMS_PER_STATE * code
-            if tally.flight and engine.draws.draw(self.number, TAKE_OFF + streams) < round(
-                tally.flight * DRAW_RANGE
-            ):
+            if tally.flight and engine.draws.draw(self.number, TAKE_OFF + streams) < round(tally.flight * DRAW_RANGE):
                 origin = engine.draws.pick(self.number, ORIGIN + streams, len(engine.sites))
                 self.visitors[species] = engine.sites[origin].state
 
@@ -96,9 +90,7 @@ class Site(FixedAgent):
 
 
 class AgentsEngine:
-    def __init__(
-        self, model: mesa.Model, world: World, state: np.ndarray, site_class: type[Site] = Site
-    ) -> None:
+    def __init__(self, model: mesa.Model, world: World, state: np.ndarray, site_class: type[Site] = Site) -> None:
         habitat = world.habitat
         check_limit(habitat.cells, MAX_AGENTS, "agents", "Use the kernel engine or a smaller size.")
         self.model, self.world = model, world
@@ -112,8 +104,7 @@ class AgentsEngine:
             cells = [self.space[number] for number in range(habitat.cells)]
         names = dict(enumerate(world.rule.states))
         self.sites = [
-            site_class(model, self, cell, number, names.get(int(state[number])))
-            for number, cell in enumerate(cells)
+            site_class(model, self, cell, number, names.get(int(state[number]))) for number, cell in enumerate(cells)
         ]
         self.own_spaces = {species: self._network(links) for species, links in world.own_graphs.items()}
 
@@ -128,9 +119,7 @@ class AgentsEngine:
     @property
     def state(self) -> np.ndarray:
         code = self.world.rule.code
-        return np.array(
-            [OUTSIDE if site.state is None else code(site.state) for site in self.sites], np.uint8
-        )
+        return np.array([OUTSIDE if site.state is None else code(site.state) for site in self.sites], np.uint8)
 
     def counts(self) -> np.ndarray:
         return np.bincount(self.state, minlength=OUTSIDE)[: len(self.world.rule.states)]

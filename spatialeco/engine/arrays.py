@@ -47,9 +47,7 @@ class Plan(NamedTuple):
     terms: np.ndarray
     random: bool
     outcomes: np.ndarray  # the next state for each key and, if `random`, each top byte of the draw
-    compact: (
-        np.ndarray
-    )  # the same for `pick_from_pair` or `pick_from_packed`, if the table is simple enough; else empty
+    compact: np.ndarray  # the same for `pick_from_pair` or `pick_from_packed`; empty if the table is not so simple
     thresholds: np.ndarray  # a row for each key
 
 

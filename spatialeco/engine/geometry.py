@@ -31,13 +31,9 @@ class Geometry:
     def __init__(self, world: World) -> None:
         habitat = world.habitat
         self.habitat, self.own_graphs = habitat, world.own_graphs
-        links = ({HABITAT_GRAPH: habitat.adjacency} if isinstance(habitat, Graph) else {}) | {
-            **world.own_graphs
-        }
+        links = ({HABITAT_GRAPH: habitat.adjacency} if isinstance(habitat, Graph) else {}) | {**world.own_graphs}
         self.graphs = {name: number for number, name in enumerate(links)}
-        self._degrees = {
-            name: (int(each.degrees.min()), int(each.degrees.max())) for name, each in links.items()
-        }
+        self._degrees = {name: (int(each.degrees.min()), int(each.degrees.max())) for name, each in links.items()}
         starts = np.cumsum([0, *(len(each.targets) for each in links.values())])
         offsets = [each.offsets + start for each, start in zip(links.values(), starts, strict=False)]
         rows, columns, wraps, neighbors = habitat.cells, 1, (False, False), 0
@@ -77,9 +73,7 @@ class Geometry:
         in_graphs = set(self.graphs.values()) != {LATTICE}
         fliers = sum(in_graphs and each.flight is not None for each in rule.dispersal)
         # A site's edits are at most its lattice edges and its present ones.
-        edges = min(
-            CHUNK * (space.neighbors + max(most for _, most in self._degrees.values())), len(space.targets)
-        )
+        edges = min(CHUNK * (space.neighbors + max(most for _, most in self._degrees.values())), len(space.targets))
         return Scratch(
             windows=np.zeros((pairs, window), np.uint8),
             shown=np.zeros((fliers, self.habitat.cells + PADDING), np.uint8),

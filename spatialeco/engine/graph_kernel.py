@@ -76,9 +76,7 @@ def follows_lattice(space: Space, tally: np.ndarray) -> bool:
 
 
 @helper
-def look_along_edits(
-    space: Space, graph: int, state: np.ndarray, first: int, count: int, seen: np.ndarray
-) -> None:
+def look_along_edits(space: Space, graph: int, state: np.ndarray, first: int, count: int, seen: np.ndarray) -> None:
     start, end = _first_edit(space, graph, first), _first_edit(space, graph, first + count)
     gather(state, space.edit_targets[start:], end - start, seen)
 

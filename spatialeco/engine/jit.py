@@ -20,11 +20,7 @@ def _cache_folder(package: Path) -> str | None:
     numba notices a change only in a function's own file, so a changed helper would leave stale code.
     """
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(package.glob("*.py"))))
-    home = (
-        os.environ.get("NUMBA_CACHE_DIR")
-        or os.environ.get("XDG_CACHE_HOME")
-        or os.environ.get("LOCALAPPDATA")
-    )
+    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     try:
         folder = Path(home or Path.home() / ".cache", "spatialeco", digest.hexdigest()[:16])
         folder.mkdir(parents=True, exist_ok=True)

@@ -101,9 +101,7 @@ class KernelEngine:
         totals = np.zeros((len(schedule), plans[0].states), np.int64)
         space, scratch, seed = self._geometry.space, self._scratch_for(thread), self._world.seed
         arrays = self._state, self._spare
-        taken = step_kernel.advance(
-            space, plans, schedule, scratch, *arrays, seed, step, *rows, watched, totals
-        )
+        taken = step_kernel.advance(space, plans, schedule, scratch, *arrays, seed, step, *rows, watched, totals)
         return totals[:taken]
 
     def _step_in_threads(self, plan: Plan, step: int, threads: int) -> np.ndarray:
@@ -131,18 +129,14 @@ class KernelEngine:
         keys, found = np.empty(world.habitat.cells, np.int64), None
         while found is None:
             scratch = self._scratch_for(0, wide=True)
-            step_kernel.find_all_keys(
-                geometry.space, growing.plan, scratch, self._state, world.seed, step, keys
-            )
+            step_kernel.find_all_keys(geometry.space, growing.plan, scratch, self._state, world.seed, step, keys)
             found = growing.rows(keys)
         step_kernel.decide_all(growing.thresholds, found, self._state, world.seed, step, self._spare)
         return self._count(self._spare)[None]
 
     def _lasting_plan(self, world: World, geometry: Geometry, phase: Phase) -> Plan | None:
         parts = world.tallies, geometry.degrees(self._any_blocked), geometry.graphs
-        return lasting_plan(
-            world.rule, tuple(world.values.items()), phase, *(tuple(each.items()) for each in parts)
-        )
+        return lasting_plan(world.rule, tuple(world.values.items()), phase, *(tuple(each.items()) for each in parts))
 
     def _scratch_for(self, thread: int, wide: bool = False) -> Scratch:
         if (thread, wide) not in self._scratch:

@@ -131,9 +131,7 @@ def load_band(
 
 
 @helper
-def show_flights_in_graphs(
-    space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, root: uint64
-) -> None:
+def show_flights_in_graphs(space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, root: uint64) -> None:
     cells = space.rows * space.columns
     for tally in plan.tallies:
         if tally[GRAPH] != LATTICE and tally[SLOT] >= 0:

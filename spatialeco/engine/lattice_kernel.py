@@ -35,9 +35,7 @@ def mark(state: np.ndarray, count: int, one: np.ndarray, other: np.ndarray, mark
         uint8(other[SPAN]),
     )
     for index in range(count):
-        marks[index] = within(state[index], low, span) | within(state[index], other_low, other_span) << uint8(
-            4
-        )
+        marks[index] = within(state[index], low, span) | within(state[index], other_low, other_span) << uint8(4)
 
 
 @helper

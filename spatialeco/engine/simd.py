@@ -53,8 +53,7 @@ def pick_from_pair(typing_context: Any, pairs: Any, keys: Any, tops: Any, start:
             builder.module, ir.FunctionType(_BYTES, [_BYTES, _BYTES]), "llvm.x86.avx512.permvar.qi.512"
         )
         edge, below, at, above = (
-            builder.call(shuffle, [builder.load(address(0, _WORD(row * LANES)), align=1), keys])
-            for row in range(4)
+            builder.call(shuffle, [builder.load(address(0, _WORD(row * LANES)), align=1), keys]) for row in range(4)
         )
         not_below = builder.select(builder.icmp_unsigned("==", tops, edge), at, above)
         builder.store(
@@ -82,17 +81,13 @@ def pick_from_packed(typing_context: Any, packed: Any, keys: Any, own: Any, star
 
         start, wide = arguments[3], ir.VectorType(context.get_value_type(signature.args[1].dtype), LANES)
         keys = builder.load(address(1, start, wide), align=1)
-        slot, place, page = (
-            builder.trunc(builder.lshr(keys, every(bits, wide)), _BYTES) for bits in (0, 2, 9)
-        )
+        slot, place, page = (builder.trunc(builder.lshr(keys, every(bits, wide)), _BYTES) for bits in (0, 2, 9))
         shuffle = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(_BYTES, [_BYTES] * 3), "llvm.x86.avx512.vpermi2var.qi.512"
         )
         found = every(0)
         for number in range(PACKED_BYTES // (2 * LANES)):
-            one, other = (
-                builder.load(address(0, _WORD((2 * number + half) * LANES)), align=1) for half in (0, 1)
-            )
+            one, other = (builder.load(address(0, _WORD((2 * number + half) * LANES)), align=1) for half in (0, 1))
             here = builder.icmp_unsigned("==", page, every(number))
             found = builder.select(here, builder.call(shuffle, [one, place, other]), found)
         for bit in (2, 1):
@@ -115,9 +110,7 @@ def matches(typing_context: Any, array: Any, start: Any, count: Any, low: Any, s
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
         bytes_, start, count, low, span = arguments
         block = builder.load(_address(context, builder, signature.args[0], bytes_, start, _BYTES), align=1)
-        inside = builder.icmp_unsigned(
-            "<=", builder.sub(block, _repeated(builder, low)), _repeated(builder, span)
-        )
+        inside = builder.icmp_unsigned("<=", builder.sub(block, _repeated(builder, low)), _repeated(builder, span))
         partial = builder.sub(builder.shl(_WORD(1), count), _WORD(1))
         wanted = builder.select(builder.icmp_signed("<", count, _WORD(LANES)), partial, _WORD(-1))
         return builder.and_(builder.bitcast(inside, _WORD), wanted)
@@ -130,18 +123,15 @@ def store_word(typing_context: Any, array: Any, start: Any, word: Any) -> Any:
     """Write eight bytes at once, the lowest first."""
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
-        builder.store(
-            arguments[2], _address(context, builder, signature.args[0], *arguments[:2], _WORD), align=1
-        )
+        target, offset, value = arguments
+        builder.store(value, _address(context, builder, signature.args[0], target, offset, _WORD), align=1)
 
     return types.none(array, types.int64, types.uint64), generate
 
 
 @intrinsic
 def bit_count(typing_context: Any, bits: Any) -> Any:
-    return types.int64(types.uint64), lambda context, builder, signature, arguments: builder.ctpop(
-        arguments[0]
-    )
+    return types.int64(types.uint64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
 @intrinsic

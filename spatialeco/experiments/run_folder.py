@@ -1,19 +1,41 @@
 """The folder that holds one run."""
 
+import csv
+import json
+import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from spatialeco.errors import InputError
+from spatialeco.habitats.build import build
+from spatialeco.habitats.habitat import Habitat
+from spatialeco.habitats.settings import resolve
+from spatialeco.models.setup import checksum
 from spatialeco.models.simulation import Simulation
-from spatialeco.storage import check_output, replacing, stamp, to_json
+from spatialeco.storage import check_output, check_stamp, replacing, stamp, to_json
 
 
 def write_series(path: Path, header: Sequence[str], rows: np.ndarray, number: str) -> None:
     with replacing(path) as scratch:
         np.savetxt(scratch, rows, number, ",", header=",".join(header), comments="", encoding="utf-8")
+
+
+def write_table(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in chain([header], rows))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+    if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
+        return "'" + value  # or a spreadsheet would take it for a formula
+    return str(value).lower() if isinstance(value, bool) else value
 
 
 def write_record(folder: Path, record: Mapping[str, Any]) -> None:
@@ -31,10 +53,28 @@ def save_run(model: Simulation, folder: str | os.PathLike[str], *, overwrite: bo
     write_series(folder / "series.csv", ["step", *model.rule.states], np.column_stack([steps, counts]), "%d")
     with replacing(folder / "final.npy") as scratch:
         np.save(scratch, model._state_view())
-    record = stamp("run") | setup.record() | {"steps": model.steps, "extinctions": model.extinctions}
+    record = stamp("run") | setup.record() | {"species": model.rule.species}
+    record |= {"steps": model.steps, "extinctions": model.extinctions}
     write_record(folder, record | {"command": None if model._edited else setup.command(model.steps)})
 
     from spatialeco.plots.run import plot
     from spatialeco.plots.style import save
 
     save(plot(model), folder / "summary.png")
+
+
+def read_final_state(folder: Path) -> tuple[Habitat, np.ndarray, list[str], list[str]]:
+    """A saved run's habitat, last state, states and species. Its model file is not run."""
+    try:
+        record = json.loads((folder / "run.json").read_bytes())
+        codes = np.load(folder / "final.npy", allow_pickle=False)
+    except (OSError, ValueError, EOFError):
+        raise InputError(f"{folder} lacks a whole run.json and final.npy. Give the --out folder of a run.") from None
+    check_stamp(record, "run", folder / "run.json")
+    source = record["habitat"]["habitat"]
+    if source.startswith("<"):
+        raise InputError("That run's habitat was a Python object, which is not stored. Use Pattern(model) in Python.")
+    habitat = build(resolve(record["habitat"], {}), record["seed"]).habitat
+    if habitat.shape != codes.shape or (source in record["sha256"] and checksum(source) != record["sha256"][source]):
+        raise InputError(f"The habitat {source} or final.npy has changed since the run. Restore it, or run again.")
+    return habitat, codes, record["states"], record["species"]

@@ -49,9 +49,7 @@ def _generated(settings: Mapping[str, Any], seed: int) -> Habitat:
     if settings["habitat"] == "well-mixed":
         return WellMixed(size, neighbors=settings["neighbors"])
     if "cover" in settings:
-        mask = generate.clustered_mask(
-            size, settings["cover"], settings["patch_scale"], settings["wrap"], seed
-        )
+        mask = generate.clustered_mask(size, settings["cover"], settings["patch_scale"], settings["wrap"], seed)
     return Lattice(size, mask, settings["wrap"], settings["neighbors"])
 
 
@@ -66,9 +64,7 @@ def read_contents(settings: Mapping[str, Any]) -> tuple[Contents, list[str]]:
     if hasattr(source, "nodes") and hasattr(source, "edges"):
         return generate.from_networkx(source), []
     if np.ndim(source) == 0:
-        raise InputError(
-            f"habitat must be a kind's name, a file, an array or a networkx graph, not {brief(source)}."
-        )
+        raise InputError(f"habitat must be a kind's name, a file, an array or a networkx graph, not {brief(source)}.")
     return read_array(np.array(source), Reading(file_options(settings), has_radius)), []
 
 

@@ -14,23 +14,22 @@ from spatialeco.habitats.habitat import MAX_EDGES, MAX_GRAPH_SITES, Graph, Habit
 
 if TYPE_CHECKING:
     import networkx as nx
+    from scipy.spatial import cKDTree
 
 MAX_CLUSTERED_CELLS = 100_000_000
 
 
-def _random(seed: int, purpose: str) -> np.random.RandomState:
+def random_stream(seed: int, purpose: str) -> np.random.RandomState:
     # NumPy promises that RandomState's streams never change, so a stored seed keeps its habitat.
     return np.random.RandomState(np.random.PCG64([seed, *purpose.encode()]))
 
 
-def clustered_mask(
-    shape: tuple[int, int], cover: float, patch_scale: float, wrap: bool, seed: int
-) -> np.ndarray:
+def clustered_mask(shape: tuple[int, int], cover: float, patch_scale: float, wrap: bool, seed: int) -> np.ndarray:
     """The top `cover` of white noise smoothed by a Gaussian whose sigma is `patch_scale` cells."""
     from scipy.ndimage import gaussian_filter
 
     check_limit(shape[0] * shape[1], MAX_CLUSTERED_CELLS, "clustered cells", "Use a smaller size.")
-    noise = _random(seed, "clusters").standard_normal(shape)
+    noise = random_stream(seed, "clusters").standard_normal(shape)
     smooth = gaussian_filter(noise, patch_scale, mode="wrap" if wrap else "reflect", output=noise).ravel()
     mask = np.zeros(smooth.size, bool)
     if kept := round(cover * smooth.size):
@@ -39,16 +38,21 @@ def clustered_mask(
 
 
 def rewire(habitat: Habitat, links: Adjacency, share: float, seed: int, species: str = "") -> Adjacency:
-    return links.rewired(share, habitat.site_numbers, _random(seed, f"rewire {species}"))
+    return links.rewired(share, habitat.site_numbers, random_stream(seed, f"rewire {species}"))
 
 
 def small_world(habitat: Habitat, rewiring: float, seed: int) -> Graph:
     links = rewire(habitat, habitat.adjacency, rewiring, seed)
     if isinstance(habitat, Graph):
         return replace(habitat, links=links)
-    return Graph(
-        habitat.shape, habitat.mask, links=links, lattice=habitat if isinstance(habitat, Lattice) else None
-    )
+    return Graph(habitat.shape, habitat.mask, links=links, lattice=habitat if isinstance(habitat, Lattice) else None)
+
+
+def check_radius(tree: cKDTree, radius: float, most_edges: int = MAX_EDGES) -> None:
+    """Refuse a radius that would make too many edges, judging from a sample of the points."""
+    sample = tree.data[random_stream(0, "sample").randint(tree.n, size=min(tree.n, 500), dtype=np.int64)]
+    expected = (tree.query_ball_point(sample, radius, return_length=True).mean() - 1) * tree.n / 2
+    check_limit(float(f"{expected:.2g}"), most_edges, "edges or so", "Use a smaller radius.")
 
 
 def within_radius(places: np.ndarray, radius: float) -> Adjacency:
@@ -58,9 +62,7 @@ def within_radius(places: np.ndarray, radius: float) -> Adjacency:
     tree = cKDTree(places, balanced_tree=False)
     # Points planted exactly one radius apart must not be parted by rounding.
     reach = radius * (1 + 1e-9) + 4 * np.spacing(np.abs(places).max())
-    sample = places[_random(0, "sample").randint(len(places), size=min(len(places), 500), dtype=np.int64)]
-    expected = (tree.query_ball_point(sample, reach, return_length=True).mean() - 1) * len(places) / 2
-    check_limit(float(f"{expected:.2g}"), MAX_EDGES, "edges or so", "Use a smaller radius.")
+    check_radius(tree, reach)
     return Adjacency.from_edges(len(places), tree.query_pairs(reach, output_type="ndarray"))
 
 
@@ -79,9 +81,7 @@ def from_networkx(graph: nx.Graph) -> Graph:
     names = list(graph)
     number = {name: index for index, name in enumerate(names)}
     edges = np.array([(number[one], number[other]) for one, other in graph.edges()])
-    return Graph(
-        (len(names),), links=Adjacency.from_edges(len(names), edges), places=_places(graph), names=names
-    )
+    return Graph((len(names),), links=Adjacency.from_edges(len(names), edges), places=_places(graph), names=names)
 
 
 def _places(graph: nx.Graph) -> np.ndarray | None:

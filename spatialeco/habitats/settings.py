@@ -13,9 +13,7 @@ KINDS = ("lattice", "clustered", "small-world", "clustered-small-world", "well-m
 MAX_CELLS = 1_000_000_000
 
 COVER = Rate("cover", 0.45, "the share of cells that are habitat")
-PATCH_SCALE = Parameter(
-    "patch_scale", 1, "how far, in cells, noise is smoothed into patches", high=100, slider=(0, 8)
-)
+PATCH_SCALE = Parameter("patch_scale", 1, "how far, in cells, noise is smoothed into patches", high=100, slider=(0, 8))
 REWIRING = Rate("rewiring", 0.05, "the share of edges that are moved to a random site")
 RADIUS = Parameter("radius", 0, "the distance within which points are neighbors")
 
@@ -31,14 +29,10 @@ def read_size(value: Any) -> tuple[int, int]:
         or (isinstance(side, float) and side.is_integer())
     ]
     if len(whole) != len(sides) or len(whole) not in (1, 2) or min(whole) < 1:
-        raise InputError(
-            f"size must be a whole number from 1 up, or ROWSxCOLUMNS like 50x80, not {brief(value)}."
-        )
+        raise InputError(f"size must be a whole number from 1 up, or ROWSxCOLUMNS like 50x80, not {brief(value)}.")
     rows, columns = whole[0], whole[-1]
     if rows * columns > MAX_CELLS:
-        raise InputError(
-            f"size {rows}x{columns} is past the limit of {MAX_CELLS:,} cells. Use a smaller size."
-        )
+        raise InputError(f"size {rows}x{columns} is past the limit of {MAX_CELLS:,} cells. Use a smaller size.")
     return rows, columns
 
 
@@ -56,12 +50,8 @@ def _read_habitat(value: Any) -> Any:
     """A kind, a path, or a Python object that is checked when it is built."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    if (
-        isinstance(value, str)
-        and value not in KINDS
-        and not re.search(r"[./\\]", value)
-        and not os.path.exists(value)
-    ):
+    is_word = isinstance(value, str) and not re.search(r"[./\\]", value)
+    if is_word and value not in KINDS and not os.path.exists(value):  # noqa: PTH110 (Path raises on long names)
         raise unknown("habitat", value, [*KINDS, "or the path of a file"])
     return value
 

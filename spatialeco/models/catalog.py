@@ -53,17 +53,13 @@ def _load_file(path: Path, source: bytes) -> Declaration:
     try:
         exec(compile(source, path, "exec"), vars(module))
     except Exception as error:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-        ]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         where = f"{path.name}, line {lines[-1]}" if lines else path.name
         cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         raise InputError(f"{where}: {cause}") from error
     found = list(dict.fromkeys(each for each in vars(module).values() if isinstance(each, Declaration)))
     if len(found) != 1:
-        raise InputError(
-            f"{path.name} declares {len(found)} models. Keep exactly one, such as RULE = Rule(...)."
-        )
+        raise InputError(f"{path.name} declares {len(found)} models. Keep exactly one, such as RULE = Rule(...).")
     if found[0].name == Declaration.name:
         found[0].name = path.stem
     return found[0]

@@ -31,9 +31,7 @@ def write_checkpoint(run: Simulation, path: str | os.PathLike[str], overwrite: b
     layout: dict[str, Any] = {"kind": type(habitat).__name__}
     if isinstance(habitat, Graph):
         graphs = {_COMMON: habitat.links, **habitat.own_graphs}
-        arrays |= {f"edges {name}": links.edges() for name, links in graphs.items()} | {
-            "places": habitat.places
-        }
+        arrays |= {f"edges {name}": links.edges() for name, links in graphs.items()} | {"places": habitat.places}
         layout["names"] = habitat.names and [_storable(name) for name in habitat.names]
     else:
         layout |= {name: getattr(habitat, name) for name in ("wrap", "neighbors") if hasattr(habitat, name)}
@@ -66,9 +64,7 @@ def read_checkpoint(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Habit
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the path.") from None
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
-        raise InputError(
-            f"{path} is damaged or is not a checkpoint. Use a file that Model.save wrote."
-        ) from None
+        raise InputError(f"{path} is damaged or is not a checkpoint. Use a file that Model.save wrote.") from None
 
 
 def _habitat(layout: dict[str, Any], arrays: dict[str, np.ndarray]) -> Habitat:
@@ -83,9 +79,7 @@ def _habitat(layout: dict[str, Any], arrays: dict[str, np.ndarray]) -> Habitat:
         if name.startswith("edges ")
     }
     names = layout["names"] and [_hashable(name) for name in layout["names"]]
-    return Graph(
-        shape, mask, links=graphs.pop(_COMMON), places=arrays.get("places"), names=names, species_links=graphs
-    )
+    return Graph(shape, mask, links=graphs.pop(_COMMON), places=arrays.get("places"), names=names, species_links=graphs)
 
 
 def _storable(label: Any) -> Any:

@@ -22,25 +22,23 @@ ENGINES = ("kernel", "agents")
 class CountCollector(mesa.DataCollector):
     """A DataCollector that has the counts of every step, those taken inside the kernel too."""
 
+    _counts: np.ndarray | None
+
     def __init__(self, model: "Model") -> None:
         self._model = model
-        super().__init__(
-            {state: lambda model, state=state: model.counts[state] for state in model.rule.states}
-        )
+        super().__init__({state: lambda model, state=state: model.counts[state] for state in model.rule.states})
 
     @property
     def model_vars(self) -> dict[str, list[int]]:
         counts = self._model._recorded()
         if counts is not self._counts:
-            self._counts, self._lists = (
-                counts,
-                dict(zip(self._model.rule.states, counts.T.tolist(), strict=True)),
-            )
+            self._counts = counts
+            self._lists = dict(zip(self._model.rule.states, counts.T.tolist(), strict=True))
         return self._lists
 
     @model_vars.setter
     def model_vars(self, empty: dict[str, list[int]]) -> None:
-        self._counts: np.ndarray | None = None
+        self._counts = None
 
     @property
     def _collection_steps(self) -> list[int]:
@@ -102,6 +100,14 @@ class Model(Simulation, mesa.Model):
         self.grid = engine.space
         return engine
 
+    def _fork(self) -> Simulation:
+        if isinstance(self._engine_choice, type) and self._engine_choice is not Site:
+            raise InputError("Agents of your own cannot be run ahead. Step the model itself, and keep its states.")
+        return super()._fork()
+
+    def _restarted(self, setup: Setup) -> Simulation:
+        return model_of(setup, engine=self._engine_choice, threads=self._threads, record=self._record)
+
     @property
     def steps(self) -> int:
         return self._steps
@@ -128,9 +134,7 @@ class Model(Simulation, mesa.Model):
             schedule.stop()
             self.time = float(self._steps)
             every_step = Schedule(interval=1.0, start=self.time + 1)
-            self._default_schedule = EventGenerator(
-                self, self._do_step, every_step, priority=Priority.HIGH
-            ).start()
+            self._default_schedule = EventGenerator(self, self._do_step, every_step, priority=Priority.HIGH).start()
 
     @classmethod
     def load(
@@ -148,9 +152,7 @@ class Model(Simulation, mesa.Model):
         model = record["model"] if model is None else model
         rule = find_rule(model)
         if list(rule.states) != record["states"]:
-            raise InputError(
-                f"{path} has the states {', '.join(record['states'])}. Pass the model that it ran."
-            )
+            raise InputError(f"{path} has the states {', '.join(record['states'])}. Pass the model that it ran.")
         loaded = cls(
             model,
             record["preset"] if record["preset"] in [each.name for each in rule.presets] else None,
@@ -181,3 +183,10 @@ class Model(Simulation, mesa.Model):
 
     def _current_values(self) -> Mapping[str, Any]:
         return self.__dict__["_world"].values if "_world" in self.__dict__ else {}
+
+
+def model_of(setup: Setup, **options: Any) -> Model:
+    settings = {**setup.values, **setup.habitat}
+    model = Model(setup.rule, setup.preset, start=setup.start, rng=setup.seed, **options, **settings)
+    model._setup = setup  # which remembers the file that the rule came from
+    return model

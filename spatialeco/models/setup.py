@@ -75,11 +75,7 @@ class Setup:
     def record(self) -> dict[str, Any]:
         """For JSON. Objects that were given in Python are named only by their type."""
         habitat = self.habitat["habitat"]
-        files = [
-            each
-            for each in (self.model, habitat, self.start)
-            if isinstance(each, str) and Path(each).is_file()
-        ]
+        files = [each for each in (self.model, habitat, self.start) if isinstance(each, str) and Path(each).is_file()]
         return {
             "model": self.model,
             "preset": self.preset,
@@ -134,9 +130,7 @@ class Setup:
 
 
 def keywords(values: Mapping[str, Any]) -> str:
-    return ", ".join(
-        f"{name}={'inf' if value == float('inf') else value!r}" for name, value in values.items()
-    )
+    return ", ".join(f"{name}={'inf' if value == float('inf') else value!r}" for name, value in values.items())
 
 
 def _label(source: Any) -> str:

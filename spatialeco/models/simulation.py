@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spatialeco.engine.geometry import new_state
 from spatialeco.engine.kernel import KernelEngine, available_cores
 from spatialeco.engine.world import Engine, World
 from spatialeco.errors import InputError
@@ -166,6 +167,20 @@ class Simulation:
         from spatialeco.models.checkpoint import write_checkpoint
 
         write_checkpoint(self, path, overwrite)
+
+    def _fork(self) -> Simulation:
+        """A copy on the kernel with no past, whose steps leave this run alone."""
+        fork = Simulation.__new__(Simulation)
+        vars(fork).update(vars(self), _record=False, _watched=self._watched[:0], running=True)
+        state = new_state(self.habitat.cells)
+        state[: self.habitat.cells] = self._engine.state
+        fork._engine = fork._make_engine(state)
+        fork._history = [fork._engine.counts()[None]]
+        return fork
+
+    def _restarted(self, setup: Setup) -> Simulation:
+        """A new run of this kind."""
+        return Simulation(setup, threads=self._threads, record=self._record)
 
     def _take(self, most: int) -> np.ndarray:
         counts = self._engine.advance(self._steps, most, self._watched)

@@ -8,7 +8,7 @@ import numpy as np
 
 from spatialeco.engine.geometry import new_state
 from spatialeco.engine.random_kernel import scatter
-from spatialeco.errors import InputError, unknown
+from spatialeco.errors import InputError, brief, unknown
 from spatialeco.habitats.build import Built
 from spatialeco.habitats.files.contents import Options, Points, Raster, Upload
 from spatialeco.habitats.files.read import read_file
@@ -27,9 +27,7 @@ def starting_state(rule: Rule, start: Any, built: Built, seed: int) -> np.ndarra
     else:
         codes = read_map(rule, start)
         if codes.squeeze().shape != tuple(side for side in habitat.shape if side != 1):
-            raise InputError(
-                f"The start has shape {codes.shape} and the habitat {habitat.shape}. Make them match."
-            )
+            raise InputError(f"The start has shape {codes.shape} and the habitat {habitat.shape}. Make them match.")
         state[:] = codes.ravel()
     if habitat.mask is not None:
         state[~habitat.mask.ravel()] = OUTSIDE
@@ -52,9 +50,8 @@ def read_map(rule: Rule, source: Any) -> np.ndarray:
     wrong = ~np.isin(values, [*range(len(rule.states)), OUTSIDE])
     if wrong.any() or not values.ndim:
         codes = ", ".join(f"{code} {state}" for code, state in enumerate(rule.states))
-        raise InputError(
-            f"The start holds {values[wrong].ravel()[:1].tolist() or values}. Use state names or their codes: {codes}, {OUTSIDE} outside."
-        )
+        held = brief(values[wrong].ravel()[0] if wrong.any() else values)
+        raise InputError(f"The start holds {held}. Use state names or their codes: {codes}, {OUTSIDE} outside.")
     return values.astype(np.uint8)
 
 

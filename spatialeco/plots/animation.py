@@ -18,9 +18,7 @@ FRAME_MILLISECONDS = 70
 
 
 def write_gif(frames: Sequence[Image.Image], target: Path | IO[bytes]) -> None:
-    frames[0].save(
-        target, "GIF", save_all=True, append_images=frames[1:], duration=FRAME_MILLISECONDS, loop=0
-    )
+    frames[0].save(target, "GIF", save_all=True, append_images=frames[1:], duration=FRAME_MILLISECONDS, loop=0)
 
 
 class Film:
@@ -38,9 +36,7 @@ class Film:
 
     def shoot(self) -> None:
         run = self._run
-        self._frames[run.steps] = captioned(
-            self._painter.image(run.rule, run._state_view()), run.rule, run.steps
-        )
+        self._frames[run.steps] = captioned(self._painter.image(run.rule, run._state_view()), run.rule, run.steps)
 
     def write(self) -> None:
         self.shoot()

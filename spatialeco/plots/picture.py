@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from spatialeco.habitats.habitat import Habitat
-from spatialeco.rules.declaration import OUTSIDE_COLOR
+from spatialeco.rules.declaration import EMPTY_COLOR, OUTSIDE_COLOR
 from spatialeco.rules.rule import OUTSIDE, Rule
 
 _PAPER, _INK = 253, 254  # spare codes, for the caption
@@ -22,17 +22,20 @@ def dot_radius(places: np.ndarray) -> float:
     return float(min(extent / 30, max(0.6 * np.median(gaps), extent / (6 * np.sqrt(len(places))))))
 
 
+def on_white(color: str) -> str:
+    """The color of empty sites would not show as a dot or a line on white."""
+    return "#C4C7CC" if color == EMPTY_COLOR else color
+
+
 class Painter:
     """Draws the states of one habitat about `pixels` wide or high."""
 
     def __init__(self, habitat: Habitat, pixels: int = 600) -> None:
-        self._background = None
+        self._background: np.ndarray | None = None
         if len(habitat.shape) == 2:
             longest = max(habitat.shape)
             scale = pixels // longest or pixels / longest
-            rows, columns = (
-                (np.arange(max(1, int(side * scale))) / scale).astype(int) for side in habitat.shape
-            )
+            rows, columns = ((np.arange(max(1, int(side * scale))) / scale).astype(int) for side in habitat.shape)
             self._site_at = rows[:, None] * habitat.shape[1] + columns
         else:
             self._place_dots(habitat.positions, pixels)
@@ -47,24 +50,23 @@ class Painter:
         tree = cKDTree(places, balanced_tree=False)
         _, nearest = tree.query(np.stack(centers, axis=-1), distance_upper_bound=max(radius, pixel))
         self._background = nearest == len(places)
-        self._site_at = np.where(self._background, 0, nearest)
+        self._site_at = nearest % len(places)
 
     def codes(self, state: np.ndarray) -> np.ndarray:
         codes = state.ravel()[self._site_at]
         if self._background is not None:
-            codes[self._background] = OUTSIDE
+            codes[self._background] = _PAPER
         return codes
 
     def image(self, rule: Rule, state: np.ndarray) -> Image.Image:
         image = Image.fromarray(self.codes(state))
-        colors = dict(enumerate(rule.palette.values())) | {
+        palette = rule.palette.values() if self._background is None else map(on_white, rule.palette.values())
+        colors = dict(enumerate(palette)) | {
             OUTSIDE: OUTSIDE_COLOR,
             _PAPER: "white",
             _INK: "black",
         }
-        image.putpalette(
-            [part for code in range(256) for part in ImageColor.getrgb(colors.get(code, "black"))[:3]]
-        )
+        image.putpalette([part for code in range(256) for part in ImageColor.getrgb(colors.get(code, "black"))[:3]])
         return image
 
 

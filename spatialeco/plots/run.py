@@ -47,9 +47,7 @@ def draw_cover(axes: Axes, run: Simulation, species: tuple[str, ...] | None = No
 
 
 def state_legend(figure: Figure, rule: Rule) -> None:
-    legend_below(
-        figure, [Patch(facecolor=color, edgecolor=GREY, label=state) for state, color in rule.palette.items()]
-    )
+    legend_below(figure, [Patch(facecolor=color, edgecolor=GREY, label=state) for state, color in rule.palette.items()])
 
 
 def plot(model: Simulation) -> Figure:

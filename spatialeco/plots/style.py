@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from spatialeco.rules.declaration import EMPTY_COLOR
 from spatialeco.storage import replacing
 
 INK = "#24292F"
@@ -23,11 +22,6 @@ def panels(
         each.spines[["top", "right"]].set_visible(False)
         each.tick_params(labelsize=9)
     return figure, axes
-
-
-def line_color(color: str) -> str:
-    """The color of empty sites would not show as a line on white."""
-    return GREY if color == EMPTY_COLOR else color
 
 
 def legend_below(figure: Figure, handles: Any, columns: int = 7) -> None:

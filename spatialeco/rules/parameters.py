@@ -111,10 +111,4 @@ def read_seed(value: Any) -> int:
 
 def as_text(value: Any) -> str:
     """A value as docs and listings show it."""
-    return (
-        str(value).lower()
-        if isinstance(value, bool)
-        else f"{value:.4g}"
-        if isinstance(value, float)
-        else str(value)
-    )
+    return str(value).lower() if isinstance(value, bool) else f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -132,20 +132,14 @@ class Rule(Declaration):
         rest = [self.empty] if given and self.empty else [each for each in self.states if each not in given]
         left = 1 - total if total < 1 - TOLERANCE else 0.0
         if left and not rest:
-            raise InputError(
-                f"The start shares add up to {total:g}, and {self.name} has no empty state. Make them 1."
-            )
-        return {
-            each: given.get(each, 0.0) + (left / len(rest) if each in rest else 0) for each in self.states
-        }
+            raise InputError(f"The start shares add up to {total:g}, and {self.name} has no empty state. Make them 1.")
+        return {each: given.get(each, 0.0) + (left / len(rest) if each in rest else 0) for each in self.states}
 
     def phases(self, steps: range, p: Values) -> list[Phase]:
         if not self._conditions:
             return [()] * len(steps)
         try:
-            return list(
-                zip(*([bool(when(step, p)) for step in steps] for when in self._conditions), strict=True)
-            )
+            return list(zip(*([bool(when(step, p)) for step in steps] for when in self._conditions), strict=True))
         except Exception as error:
             raise InputError(f"A `when` of {self.name} fails: {type(error).__name__}: {error}") from error
 
@@ -185,9 +179,7 @@ class Rule(Declaration):
         except InputError:
             raise
         except Exception as error:
-            raise InputError(
-                f"A transition from {near.own} fails: {type(error).__name__}: {error}."
-            ) from error
+            raise InputError(f"A transition from {near.own} fails: {type(error).__name__}: {error}.") from error
         for target, chance in chances.items():
             if not -TOLERANCE <= chance <= 1 + TOLERANCE:
                 raise InputError(

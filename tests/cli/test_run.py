@@ -22,9 +22,7 @@ def test_list(cli):
 
 def test_help_and_list_import_nothing_heavy():
     code = "import sys, spatialeco.cli as c; c.app(['list'], standalone_mode=False); print(*sys.modules)"
-    modules = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
-    ).stdout.split()
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"numba", "mesa", "pandas", "scipy", "matplotlib", "solara"} & set(modules)
 
 
@@ -40,9 +38,7 @@ def test_a_run_is_the_models(cli, here, engine):
 
 
 def test_run_json_repeats_the_run(cli, here):
-    cli(
-        "run coffee --habitat clustered --cover 0.6 --no-wrap --set tau=inf --start wasp=0.2 --start scale=0.5 --out a"
-    )
+    cli("run coffee --habitat clustered --cover 0.6 --no-wrap --set tau=inf --start wasp=0.2 --start scale=0.5 --out a")
     record = json.loads((here / "a/run.json").read_text())
     assert (record["format_version"], record["parameters"]["tau"]) == (1, "inf")
     cli("", *shlex.split(record["command"])[1:], "--out", "b")
@@ -51,7 +47,8 @@ def test_run_json_repeats_the_run(cli, here):
 
 def test_the_real_farm(cli, data):
     starts = "--start scale=0.3 --start wasp=0.15 --start beetle=0.15"
-    cli(f"run coffee --habitat-value 0 {starts} --steps 200 --seed 1 --out out --animation out.gif --frames 10 --habitat",
+    outputs = "--out out --animation out.gif --frames 10"
+    cli(f"run coffee --habitat-value 0 {starts} --steps 200 --seed 1 {outputs} --habitat",
         data / "coffee-habitat-2018.csv")  # fmt: skip
     blocked = np.loadtxt(data / "coffee-habitat-2018.csv", delimiter=",") == 1
     np.testing.assert_array_equal(np.load("out/final.npy") == 255, blocked)

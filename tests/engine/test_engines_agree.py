@@ -119,7 +119,9 @@ def test_stored_seeds_keep_their_trajectories_even_in_concurrent_threads():
 def test_a_plain_processor_with_nowhere_to_cache_gives_the_same(tmp_path):
     (tmp_path / "file").touch()
     plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache")}
-    code = f"from tests.engine.test_engines_agree import *; assert list(map(trajectory, PINNED)) == {[*PINNED.values()]}"
+    code = (
+        f"from tests.engine.test_engines_agree import *; assert list(map(trajectory, PINNED)) == {[*PINNED.values()]}"
+    )
     subprocess.run([sys.executable, "-c", code], env=os.environ | plain, check=True)
 
 

@@ -43,23 +43,17 @@ def test_rewiring_keeps_the_edge_count_and_a_simple_graph(prefix, share, side, s
 
 
 def test_rewiring_moves_its_share():
-    old, new = (
-        {*map(tuple, make_habitat(kind).adjacency.edges().tolist())} for kind in ("lattice", "small-world")
-    )
+    old, new = ({*map(tuple, make_habitat(kind).adjacency.edges().tolist())} for kind in ("lattice", "small-world"))
     assert 1990 <= len(old - new) <= 2000  # an edge may land on a vacated place
 
 
 @pytest.mark.parametrize("kind", KINDS[1:4])
 def test_habitats_follow_the_seed(kind):
-    one, again, other = (
-        make_habitat(kind, size=20, seed=seed).adjacency.edges().tolist() for seed in (1, 1, 2)
-    )
+    one, again, other = (make_habitat(kind, size=20, seed=seed).adjacency.edges().tolist() for seed in (1, 1, 2))
     assert one == again != other
 
 
-@given(
-    st.lists(st.tuples(st.integers(0, 20), st.integers(0, 20)), min_size=2, max_size=40), st.integers(0, 9)
-)
+@given(st.lists(st.tuples(st.integers(0, 20), st.integers(0, 20)), min_size=2, max_size=40), st.integers(0, 9))
 def test_points_within_the_radius_are_linked(places, radius):
     habitat = make_habitat(np.array(places) / 10, radius=radius / 10, degrees=False)
     assert len(habitat.adjacency.edges()) == (pdist(places, "sqeuclidean") <= radius**2).sum()

@@ -9,9 +9,7 @@ from spatialeco.models.catalog import AUTOMATA, find_rule
 from tests.support import FOREST, ROCK_PAPER_SCISSORS
 
 EVERY_PRESET = [
-    (name, preset.name)
-    for name in [*AUTOMATA, FOREST, ROCK_PAPER_SCISSORS]
-    for preset in find_rule(name).presets
+    (name, preset.name) for name in [*AUTOMATA, FOREST, ROCK_PAPER_SCISSORS] for preset in find_rule(name).presets
 ]
 
 

@@ -50,9 +50,7 @@ def test_the_ants_at_step_200(preset, ranges):
         samples.append([*model.advance(1)[0, 1:] / before.size, (model.state != before).mean()])
     samples, (low, high) = np.array(samples), np.transpose(ranges)
     slack = SIGMAS * standard_error(samples)
-    assert ((low - slack <= samples.mean(axis=0)) & (samples.mean(axis=0) <= high + slack)).all(), (
-        samples.mean(axis=0)
-    )
+    assert ((low - slack <= samples.mean(axis=0)) & (samples.mean(axis=0) <= high + slack)).all(), samples.mean(axis=0)
 
 
 @pytest.mark.parametrize(
@@ -72,8 +70,7 @@ REWIRED = {"beetle_flight": 0, "beetle_rewiring": 0.05}
 
 def fates(steps, **settings):
     models = [
-        Model("coffee", "no-ants", rng=seed, stop_when_extinct=["wasp", "beetle"], **settings)
-        for seed in range(9)
+        Model("coffee", "no-ants", rng=seed, stop_when_extinct=["wasp", "beetle"], **settings) for seed in range(9)
     ]
     times = [len(model.advance(steps)) for model in models]
     lost = [" ".join(model.extinctions) for model in models]

@@ -35,9 +35,7 @@ def test_state_names_are_checked(states):
 
 
 def test_values_that_make_a_rule_impossible_change_nothing():
-    model = Model(
-        rule(Transition("empty", "a", lambda near, p: p.x), parameters=[Parameter("x", 0.5)]), size=5
-    )
+    model = Model(rule(Transition("empty", "a", lambda near, p: p.x), parameters=[Parameter("x", 0.5)]), size=5)
     with pytest.raises(InputError, match="is 2"):
         model.set(x=2)
     assert model.parameters["x"] == 0.5

@@ -28,9 +28,7 @@ def _plain(name: str) -> str:
 
 
 def named(names: Sequence[str], *patterns: re.Pattern[str]) -> list[int]:
-    return [
-        index for index, name in enumerate(names) if any(each.fullmatch(_plain(name)) for each in patterns)
-    ]
+    return [index for index, name in enumerate(names) if any(each.fullmatch(_plain(name)) for each in patterns)]
 
 
 def column(names: Sequence[str], wanted: str, width: int) -> int:
@@ -82,9 +80,7 @@ def on_the_ground(places: np.ndarray, named_as_degrees: bool, reading: Reading) 
     if reading.options.degrees is None and not degrees and could_be:
         spread = np.ptp(places, axis=0).max()
         if 0 < spread < 0.1 and np.abs(places).max() > 50 * spread:
-            raise InputError(
-                "The coordinates look like longitude and latitude. Say --degrees or --no-degrees."
-            )
+            raise InputError("The coordinates look like longitude and latitude. Say --degrees or --no-degrees.")
     if not degrees:
         return places
     if not could_be:

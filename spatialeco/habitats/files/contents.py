@@ -53,14 +53,18 @@ class Raster:
     missing: np.ndarray | None = None
     colored: bool = False  # values are 0xRRGGBB
 
+    def held(self) -> np.ndarray:
+        """Each value once."""
+        return np.unique(self._known())
+
+    def _known(self) -> np.ndarray:
+        return self.values.ravel() if self.missing is None else self.values[~self.missing]
+
     def classes(self, most: int = 8) -> dict[str, int]:
         """The commonest values, with the number of cells of each."""
-        known = self.values.ravel() if self.missing is None else self.values[~self.missing]
-        values, counts = np.unique(known, return_counts=True)
+        values, counts = np.unique(self._known(), return_counts=True)
         order = np.argsort(-counts, kind="stable")[:most]
-        return {
-            f"#{values[i]:06x}" if self.colored else f"{float(values[i]):g}": int(counts[i]) for i in order
-        }
+        return {f"#{values[i]:06x}" if self.colored else f"{float(values[i]):g}": int(counts[i]) for i in order}
 
     def mask(self, habitat_values: Sequence[float]) -> np.ndarray:
         if self.colored and not habitat_values:
@@ -76,8 +80,8 @@ class Raster:
         if not mask.any():
             wanted = " or ".join(f"{value:g}" for value in habitat_values) or "non-zero"
             raise InputError(
-                f"The habitat is empty: no cell is {wanted}. The values are {', '.join(self.classes()) or 'all missing'}; "
-                "name those that are habitat with --habitat-value."
+                f"The habitat is empty: no cell is {wanted}. The values are "
+                f"{', '.join(self.classes()) or 'all missing'}; name those that are habitat with --habitat-value."
             )
         return mask
 
@@ -93,6 +97,4 @@ Contents = Raster | Points | Graph
 
 
 def not_a_number(line: int, text: str, unit: str = "Line") -> InputError:
-    return InputError(
-        f"{unit} {line} has {brief(text)} where a number should be. Correct it or remove the line."
-    )
+    return InputError(f"{unit} {line} has {brief(text)} where a number should be. Correct it or remove the line.")

@@ -19,9 +19,7 @@ _SPACED = re.compile(r"[-+−]?\d{1,3}( \d{3})+([.,]\d+)?")
 
 def is_value(text: str) -> bool:
     """Whether a stripped cell could be a raster's value."""
-    return (
-        bool(_NUMBER.fullmatch(text.translate(_GROUPING))) or text.lower() in TRUTH or text.lower() in MISSING
-    )
+    return bool(_NUMBER.fullmatch(text.translate(_GROUPING))) or text.lower() in TRUTH or text.lower() in MISSING
 
 
 def _in_thousands(text: str, mark: str) -> bool:

@@ -53,16 +53,12 @@ def read_esri(text: str, reading: Reading) -> Raster:
             "Check that it was saved whole."
         )
     values = sheet.numbers(block, rows, {}).reshape(shape)
-    return _with_nodata(
-        values, next((value for key, value in fields.items() if key.startswith("nodata")), None)
-    )
+    return _with_nodata(values, next((value for key, value in fields.items() if key.startswith("nodata")), None))
 
 
 def read_array(array: np.ndarray, reading: Reading) -> Raster | Points:
     if array.ndim != 2 or array.dtype.kind not in "biuf":
-        raise InputError(
-            f"The array holds {array.dtype} in shape {array.shape}. Give a 2-D array of numbers."
-        )
+        raise InputError(f"The array holds {array.dtype} in shape {array.shape}. Give a 2-D array of numbers.")
     _check_shape(*array.shape[:2], reading)  # type: ignore[call-arg]
     fractions = array.shape[1] == 2 and array.dtype.kind == "f" and bool((array % 1 > 0).any())
     kind = reading.options.read_as or ("points" if reading.has_radius or fractions else "raster")
@@ -71,9 +67,7 @@ def read_array(array: np.ndarray, reading: Reading) -> Raster | Points:
     if kind == "edges" or array.shape[1] != 2:
         raise InputError("An array is a raster, or points in two columns. Leave out --radius and --read-as.")
     if not np.isfinite(array).all():
-        raise InputError(
-            f"Row {np.argwhere(~np.isfinite(array))[0, 0] + 1} lacks a coordinate. Remove the plant."
-        )
+        raise InputError(f"Row {np.argwhere(~np.isfinite(array))[0, 0] + 1} lacks a coordinate. Remove the plant.")
     return Points(on_the_ground(array.astype(float), False, reading))
 
 
@@ -109,9 +103,7 @@ def read_image(data: bytes, reading: Reading) -> Raster:
         return _from_colors(np.asarray(image.convert("RGBA")), reading)
     else:
         reading.notes.append("Values are brightness, so black is 0.")
-    return _with_nodata(
-        np.asarray(image).astype(np.uint8) if image.mode == "1" else np.asarray(image), nodata
-    )
+    return _with_nodata(np.asarray(image).astype(np.uint8) if image.mode == "1" else np.asarray(image), nodata)
 
 
 def _from_colors(pixels: np.ndarray, reading: Reading) -> Raster:

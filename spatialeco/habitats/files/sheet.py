@@ -37,9 +37,7 @@ class Sheet:
         self.texts = [text.strip() for text in numbering]
         self._cells = np.frombuffer(cells, np.int32)
         if self.texts.count("") > 1:
-            self._cells = np.where(
-                np.array([not text for text in self.texts])[self._cells], BLANK, self._cells
-            )
+            self._cells = np.where(np.array([not text for text in self.texts])[self._cells], BLANK, self._cells)
         self.lines, self._ends = np.frombuffer(lines, np.int64), np.frombuffer(ends, np.int64)
         if not self._cells.any():
             raise InputError("It is empty. Check that it was saved whole.")
@@ -51,9 +49,7 @@ class Sheet:
     def note_titles(self, before: int) -> None:
         for index in self.filled[self.filled < before]:
             title = " ".join(filter(None, self.row(index)))
-            self.reading.notes.append(
-                f"{self.unit} {self.lines[index]} is taken for a title: {brief(title)}."
-            )
+            self.reading.notes.append(f"{self.unit} {self.lines[index]} is taken for a title: {brief(title)}.")
 
     def block(self, rows: np.ndarray) -> np.ndarray:
         """These rows as a rectangle, less any blank columns at its right. Ragged rows are an error."""

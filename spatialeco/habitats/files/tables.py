@@ -35,9 +35,7 @@ def read_sheet(sheet: Sheet) -> Contents:
     if heading is not None:
         sheet.reading.notes.append(f"{sheet.unit} {sheet.lines[heading]} is the header.")
     # A column that the user gives by number counts from the file's first.
-    if not any(
-        name and name.isdecimal() for name in (options.x_column, options.y_column, options.state_column)
-    ):
+    if not any(name and name.isdecimal() for name in (options.x_column, options.y_column, options.state_column)):
         if _has_row_names(sheet, names[margin:], block[:, margin:], kind):
             sheet.reading.notes.append("The first column is taken for row names.")
             margin += 1
@@ -64,9 +62,7 @@ def _cells(sheet: Sheet, index: int) -> list[str]:
 def _find_heading(sheet: Sheet) -> tuple[int | None, int, str | None]:
     """The row of column names if there is one, the first row of data, and what the names say it is."""
     options, head = sheet.reading.options, sheet.filled[:HEAD_ROWS].tolist()
-    chosen = {
-        name.casefold() for name in (options.x_column, options.y_column) if name and not name.isdecimal()
-    }
+    chosen = {name.casefold() for name in (options.x_column, options.y_column) if name and not name.isdecimal()}
     found = None
     for index in head if options.header is not False and options.read_as != "raster" else []:
         names = _cells(sheet, index)
@@ -74,9 +70,7 @@ def _find_heading(sheet: Sheet) -> tuple[int | None, int, str | None]:
             break
         has_x = columns.named(names, columns.X, columns.LONGITUDE)
         has_y = columns.named(names, columns.Y, columns.LATITUDE)
-        spreadsheet_letters = [name.upper() for name in names if name][:3] == ["A", "B", "C"] and len(
-            names
-        ) > 24
+        spreadsheet_letters = [name.upper() for name in names if name][:3] == ["A", "B", "C"] and len(names) > 24
         if columns.named(names, columns.SOURCE) and columns.named(names, columns.TARGET) and not chosen:
             return index, index + 1, "edges"
         if options.read_as != "edges" and (
@@ -93,9 +87,7 @@ def _find_heading(sheet: Sheet) -> tuple[int | None, int, str | None]:
         commented = sheet.row(index)[0].startswith(("#", "%")) and its_words
         is_heading = its_words and (its_width != width or (its_words > words and 2 * its_words >= its_width))
         # A row that is short of one value, or has a mistyped one, is data with a fault.
-        if commented or (
-            is_heading and not (its_words <= words and abs(its_width - width) < 2 and its_width > 1)
-        ):
+        if commented or (is_heading and not (its_words <= words and abs(its_width - width) < 2 and its_width > 1)):
             continue
         above = head[position - 1] if position else None
         if above is not None and options.header is not False:
@@ -158,9 +150,7 @@ def _numbered_heading(sheet: Sheet, block: np.ndarray, kind: str | None) -> bool
         if all(not cell.lstrip("-").isdecimal() for cell in below) and any("." in cell for cell in below):
             return True
         if kind == "points" or sheet.reading.has_radius:
-            raise InputError(
-                "The first row, 0 and 1, may be a header or a plant. Say --header or --no-header."
-            )
+            raise InputError("The first row, 0 and 1, may be a header or a plant. Say --header or --no-header.")
     if kind == "edges" or len(block) < 2 or not _is_counting(first):
         return False
     return _counts_beyond(sheet, first[-1], block[1:], "row", "--header or --no-header")

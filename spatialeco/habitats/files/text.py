@@ -81,6 +81,4 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
             yield start, cells
             start = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(
-            f"Line {start} seems to open a quotation and not close it ({error}). Correct it."
-        ) from None
+        raise InputError(f"Line {start} seems to open a quotation and not close it ({error}). Correct it.") from None

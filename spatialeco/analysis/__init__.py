@@ -1,0 +1,1 @@
+"""Patterns, survival, chaos and bifurcations: functions of arrays, tables and equations."""
