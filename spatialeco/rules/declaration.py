@@ -29,6 +29,8 @@ class Preset:
 
 @dataclass(eq=False)
 class Declaration:
+    """A model of either kind."""
+
     _: KW_ONLY
     name: str = "model"
     summary: str = ""
