@@ -32,7 +32,8 @@ _HOMES = {
     "regimes": "analysis.scans",
     "bifurcations": "analysis.bifurcations",
     "Pattern": "analysis.pattern",
-    "plot": "plots.run",
+    "compare": "analysis.comparison",
+    "plot": "plots.any_result",
     "animate": "plots.animation",
     "save_run": "experiments.run_folder",
 }

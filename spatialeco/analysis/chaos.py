@@ -45,8 +45,10 @@ class Attractor:
 
     def __str__(self) -> str:
         if self.verdict == "cycle":
-            return f"cycle of period {self.period:.5g}, with {self.peaks} peak{'s' * (self.peaks != 1)} of {self.variable}"
-        return f"{self.verdict} (largest Lyapunov exponent {self.lyapunov:.2g})"
+            return (
+                f"cycle of period {self.period:.5g}, with {self.peaks} peak{'s' * (self.peaks != 1)} of {self.variable}"
+            )
+        return self.verdict
 
 
 def zero_one_test(series: Any) -> float:
@@ -111,15 +113,29 @@ def _judge(equations: Equations, state: np.ndarray, time: float, span: float, va
         if repeat := _repeat(marks, np.ptp(values[len(values) // 2 :], axis=0).max()):
             verdict, period = "cycle", mark_times[-1] - mark_times[-1 - repeat]
             marks, values = marks[-repeat:], np.r_[values[len(values) // 2 :], marks[-repeat:]]
-            heights = marks[:, watched]
-            peaks = max(1, np.sum((heights > np.roll(heights, 1)) & (heights >= np.roll(heights, -1)))) if solver.discrete else repeat
+            peaks = _local_peaks(marks[:, watched]) if solver.discrete else repeat
         elif last - first > _CHAOTIC_GROWTH and min(middle - first, last - middle) > 1:
             verdict = "chaos"
         thinned = path.values[:: 1 if solver.discrete else max(1, len(times) // (10 * len(path.events) + 1)), watched]
         zero_one = zero_one_test(thinned[-3000:]) if len(thinned) >= 100 else math.nan
     low, high = (dict(zip(equations.variables, end.tolist(), strict=False)) for end in (values.min(0), values.max(0)))
     name = equations.variables[watched]
-    return Attractor(verdict, float(lyapunov), zero_one, float(period), peaks and int(peaks), name, low, high, marks[:, watched], path)
+    return Attractor(
+        verdict,
+        float(lyapunov),
+        zero_one,
+        float(period),
+        peaks,
+        name,
+        low,
+        high,
+        marks[:, watched],
+        path,
+    )
+
+
+def _local_peaks(turn: np.ndarray) -> int:
+    return max(1, int(np.sum((turn > np.roll(turn, 1)) & (turn >= np.roll(turn, -1)))))
 
 
 def _resting_point(equations: Equations, values: np.ndarray) -> np.ndarray | None:

@@ -51,7 +51,7 @@ def by_radius(places: np.ndarray) -> list[dict[str, Any]]:
     gaps = np.where(gaps > 0, gaps, np.inf).min(axis=1)
     usual = np.median(gaps[np.isfinite(gaps)]) if np.isfinite(gaps).any() else 1.0
     rows: list[dict[str, Any]] = []
-    for radius in _RADII[_RADII >= usual / 2].round(10).tolist():
+    for radius in _RADII[usual / 2 <= _RADII].round(10).tolist():
         try:
             check_radius(tree, radius, _MOST_EDGES_FOR_A_SURVEY)
         except InputError:

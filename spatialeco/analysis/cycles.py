@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from spatialeco.analysis.equilibria import Equilibrium
 from spatialeco.errors import InputError
@@ -62,6 +62,13 @@ def _around(equations: Equations, rest: Equilibrium) -> list[Cycle]:
     gains = np.array([turn(distance)[0] for distance in _DISTANCES])
     telling = ~(np.abs(gains) < _NOISE)
     distances, gains = _DISTANCES[telling], gains[telling]
+    # Two cycles that are about to merge hide between two starts, where the gain comes closest to 0.
+    sizes, one_sign = np.abs(gains), (gains[:-2] * gains[1:-1] > 0) & (gains[1:-1] * gains[2:] > 0)
+    for index in np.flatnonzero(one_sign & (sizes[1:-1] < sizes[:-2]) & (sizes[1:-1] < sizes[2:]))[::-1] + 1:
+        sign, bounds = np.sign(gains[index]), (distances[index - 1], distances[index + 1])
+        dip = minimize_scalar(lambda each, sign=sign: sign * turn(each)[0], bounds=bounds, options={"xatol": 1e-6})
+        if dip.fun < -_NOISE:
+            distances[index], gains[index] = dip.x, sign * dip.fun
     cycles = []
     for index in np.flatnonzero(gains[:-1] * gains[1:] < 0):
         try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 
@@ -69,18 +70,29 @@ def equilibria(equations: Equations) -> list[Equilibrium]:
     else:
         few = n <= _ALL_SUBSETS_UP_TO
         subsets = np.array(list(product((0, 1), repeat=n))) if few else random.random_sample((_STARTS // 2, n)) < 0.7
-        present = np.r_[np.repeat(subsets, 4 if few else 1, axis=0), np.eye(n)[:24], np.ones((_STARTS // (1 if few else 4), n))]
+        present = np.r_[
+            np.repeat(subsets, 4 if few else 1, axis=0), np.eye(n)[:24], np.ones((_STARTS // (1 if few else 4), n))
+        ]
         guesses = present * np.where(start > 0, start, start.max() or 1) * 10 ** random.uniform(-1.3, 1, present.shape)
         if not few:
             guesses = np.r_[guesses, _visited(equations)]
         if equations._closure:
             guesses = guesses[guesses[:, -len(equations.variables) :].any(axis=1)]
             guesses /= guesses.sum(axis=1, keepdims=True)
+    found = _distinct(newton(equations, guesses))
+    if found and n <= _ALL_SUBSETS_UP_TO and not equations._closure:
+        # Near a fold or a corner, an equilibrium has a twin close by that few starts lead to.
+        beside = np.concatenate([1 + size * np.eye(n) for size in (-0.1, -0.01, -1e-4, 1e-4, 0.01, 0.1)])
+        found = _distinct([*found, *newton(equations, (np.array(found)[:, None] * beside).reshape(-1, n))])
+    return [at_rest(equations, point) for point in sorted(found, key=lambda each: (np.count_nonzero(each), *each))]
+
+
+def _distinct(points: Iterable[np.ndarray]) -> list[np.ndarray]:
     found: list[np.ndarray] = []
-    for point in newton(equations, guesses):
+    for point in points:
         if not found or np.abs(found - point).max(axis=1).min() > 1e-6 * (1 + np.abs(point).max()):
             found.append(point)
-    return [at_rest(equations, point) for point in sorted(found, key=lambda each: (np.count_nonzero(each), *each))]
+    return found
 
 
 def at_rest(equations: Equations, point: np.ndarray) -> Equilibrium:
@@ -102,12 +114,15 @@ def _visited(equations: Equations) -> np.ndarray:
 
 
 def newton(equations: Equations, guesses: np.ndarray) -> np.ndarray:
-    """The roots that these guesses lead to. A density that is guessed to be 0 stays 0."""
+    """The roots that these guesses lead to. A density of 0 stays 0, unless it has an inflow."""
     positive, n = equations._solver.positive, guesses.shape[1]
     nudges = np.r_[np.zeros((1, n)), np.eye(n)] * 1e-7
     points, roots = guesses.astype(float), []
     with np.errstate(all="ignore"):
-        for _ in range(60):
+        for _ in range(60 if equations._closure else 150):
+            if positive and not equations._closure:
+                points[points < 1e-12] = 0
+                points += (points == 0) * np.nan_to_num(change(equations, points)).clip(0)
             size = points if positive else 1 + np.abs(points)
             around = points[:, None] + nudges * size[:, None]
             changes = change(equations, around)
@@ -145,5 +160,5 @@ def isoclines(
     changes = np.ma.masked_invalid(change(equations, points))
     if equations._solver.positive:
         changes[(points < 0).any(axis=-1)] = np.ma.masked
-    lines = (contour_generator(*axes, changes[..., place]).lines(0) for place in places)
+    lines = (contour_generator(axes[0], axes[1], changes[..., place]).lines(0) for place in places)
     return {x[0]: list(next(lines)), y[0]: list(next(lines))}  # type: ignore[arg-type]

@@ -94,7 +94,7 @@ class Pattern:
         self._state, wanted = raster.values, settings.get("habitat_value", ())
         self.chosen = raster.mask(wanted)
         held = raster.held()
-        self._three = next((each for each in (wanted, held[held != 0], held) if len(each) == 3), [])
+        self._three = next((list(each) for each in (wanted, held[held != 0], held) if len(each) == 3), [])
         if later is not None:
             after = _read_raster(settings | {"habitat": later}).values
             if after.shape != self._state.shape:
@@ -204,10 +204,7 @@ class Pattern:
             others = (self.shuffled(random) for _ in range(count))
             null = pd.DataFrame([[each.statistic(name) for name in statistics] for each in others], columns=table.index)
             beyond = np.minimum(null.ge(table.value).sum(), null.le(table.value).sum())
-            table["null_mean"], table["null_low"], table["null_high"] = (
-                null.mean(),
-                *null.quantile([0.025, 0.975]).values,
-            )
+            table = table.assign(null_mean=null.mean(), null_low=null.quantile(0.025), null_high=null.quantile(0.975))
             table["p"] = np.minimum(1, 2 * (beyond + 1) / (null.count() + 1))
             table.loc[table.value.isna() | table.null_mean.isna(), "p"] = math.nan
         return table

@@ -31,7 +31,7 @@ def orbit_diagram(
     return pd.DataFrame(rows, columns=[parameter, variable, "verdict", "lyapunov"])
 
 
-def basins(equations: Equations, starts: Mapping[str, Sequence[float]], **times: float) -> pd.DataFrame:
+def basins(equations: Equations, starts: Mapping[str, Sequence[float]], **times: Any) -> pd.DataFrame:
     """Which attractor each start on a grid reaches. They are numbered from 1; 0 is undecided."""
     known: list[Attractor] = []
     rows = []
@@ -48,7 +48,7 @@ def basins(equations: Equations, starts: Mapping[str, Sequence[float]], **times:
 def _label(found: Attractor) -> str:
     if found.verdict == "point":
         return "point at " + ", ".join(f"{value:.3g}" for value in list(found.low.values())[:4])
-    return "chaos" if found.verdict == "chaos" else str(found)
+    return str(found)
 
 
 def _same(one: Attractor, other: Attractor) -> bool:

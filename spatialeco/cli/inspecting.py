@@ -70,8 +70,8 @@ def _print(file: Path, facts: dict[str, Any], settings: dict[str, Any]) -> None:
             print_table(list(rows[0]), (row.values() for row in rows))
         return
     print(
-        "\n{sites:,} sites, {edges:,} edges\n{patches:,} patches, the largest of {largest_patch:,} sites; "
-        "{isolated_sites:,} isolated sites\nNeighbors of a site: {lowest_degree} to {highest_degree}, "
+        "\nSites: {sites:,}\nEdges: {edges:,}\nPatches: {patches:,}; the largest has {largest_patch:,} sites\n"
+        "Isolated sites: {isolated_sites:,}\nNeighbors of a site: {lowest_degree} to {highest_degree}, "
         "{mean_degree:.2f} on average".format(**facts)
     )
 

@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from spatialeco.models.catalog import AUTOMATA, find
+from spatialeco.meanfield.catalog import SYSTEMS, find_model
+from spatialeco.meanfield.system import System
+from spatialeco.models.catalog import AUTOMATA
 from spatialeco.rules.declaration import Declaration
 from spatialeco.rules.parameters import as_text
 from spatialeco.rules.rule import Rule
@@ -17,12 +19,17 @@ def list_models(
 ) -> None:
     """List the models, or one model's states, parameters and presets."""
     if model is not None:
-        _describe(find(model, Declaration, AUTOMATA))
+        _describe(find_model(model))
         return
-    print("Automata (spatialeco run, view, sweep):")
-    for name in AUTOMATA:
-        _entry(name, find(name, Declaration, AUTOMATA).summary)
-    print("\nFor parameters and presets: spatialeco list MODEL")
+    for title, names in (
+        ("Automata (run, view, sweep, compare, ode)", AUTOMATA),
+        ("Equations (ode, view, sweep)", SYSTEMS),
+    ):
+        print(f"{title}:")
+        for name in names:
+            _entry(name, find_model(name).summary)
+        print()
+    print("For parameters and presets: spatialeco list MODEL")
 
 
 def _describe(model: Declaration) -> None:
@@ -31,6 +38,8 @@ def _describe(model: Declaration) -> None:
         print(f"Source: {model.source}")
     if isinstance(model, Rule):
         print(f"\nStates: {', '.join(model.states)}")
+    elif isinstance(model, System):
+        print(f"\nVariables: {', '.join(model.variables)}")
     print("\nParameters:")
     for each in model.parameters:
         _entry(each.name, f"{as_text(each.default):<6} {each.meaning} ({each.allowed})", 7)

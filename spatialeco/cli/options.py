@@ -107,6 +107,24 @@ def habitat_options(options: dict[str, Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def assignments(items: Sequence[str] | None) -> dict[str, Any]:
+    """What --set gives, without the names of the arguments that it is passed beside."""
+    found = pairs("--set", items)
+    for name in found.keys() & {
+        "model",
+        "preset",
+        "start",
+        "rng",
+        "seed",
+        "approximation",
+        "steps",
+        "replicates",
+        "progress",
+    }:
+        raise InputError(f"{name} is not a parameter. See --help for its own option.")
+    return found
+
+
 def pairs(flag: str, items: Sequence[str] | None) -> dict[str, str]:
     found: dict[str, str] = {}
     for item in items or ():

@@ -49,7 +49,7 @@ def patterns(
 
         _refuse({"later": later}, "a model")
         starting = options.pairs("--start", start) or None
-        setup = Setup.resolve(source, preset, starting, seed, options.pairs("--set", set_) | settings)
+        setup = Setup.resolve(source, preset, starting, seed, options.assignments(set_) | settings)
         run = Simulation(setup, record=False)
         run.advance(steps or 200)  # type: ignore[arg-type]
         found = {name: Pattern(run, name) for name in state or run.rule.species}

@@ -53,7 +53,7 @@ def run(
     from spatialeco.models.setup import Setup
 
     starting = start_file or options.pairs("--start", start) or None
-    setup = Setup.resolve(model, preset, starting, seed, options.pairs("--set", set_) | settings)
+    setup = Setup.resolve(model, preset, starting, seed, options.assignments(set_) | settings)
     simulation = _simulation(setup, engine, threads=threads, stop_when_extinct=stop_when_extinct or ())
     film = None
     if animation:

@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from spatialeco.models.setup import checksum
 from spatialeco.models.simulation import Simulation
 from spatialeco.storage import check_output, check_stamp, replacing, stamp, to_json
 
+if TYPE_CHECKING:
+    from spatialeco.meanfield.equations import Equations
+
 
 def write_series(path: Path, header: Sequence[str], rows: np.ndarray, number: str) -> None:
     with replacing(path) as scratch:
@@ -28,6 +31,10 @@ def write_series(path: Path, header: Sequence[str], rows: np.ndarray, number: st
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in chain([header], rows))
+
+
+def write_frame(path: Path, frame: Any) -> None:
+    write_table(path, list(frame.columns), frame.itertuples(index=False))
 
 
 def _cell(value: Any) -> Any:
@@ -57,10 +64,32 @@ def save_run(model: Simulation, folder: str | os.PathLike[str], *, overwrite: bo
     record |= {"steps": model.steps, "extinctions": model.extinctions}
     write_record(folder, record | {"command": None if model._edited else setup.command(model.steps)})
 
-    from spatialeco.plots.run import plot
+    from spatialeco.plots.run import plot_run
     from spatialeco.plots.style import save
 
-    save(plot(model), folder / "summary.png")
+    save(plot_run(model), folder / "summary.png")
+
+
+def save_solution(equations: "Equations", series: Any, tolerance: float, folder: Path) -> None:
+    """Write series.csv, run.json and summary.png, as `spatialeco ode` does."""
+    from spatialeco.plots.equations import plot_solution
+    from spatialeco.plots.style import save
+
+    folder.mkdir(parents=True, exist_ok=True)
+    write_series(folder / "series.csv", ["time", *series.columns], series.reset_index().to_numpy(), "%.15g")
+    until, every = series.index[-1], series.index[1]
+    record: dict[str, Any] = {
+        "model": equations._name,
+        "preset": equations.preset,
+        "approximation": equations.approximation,
+    }
+    record |= {"parameters": equations.parameters, "start": equations.start, "seed": equations.seed}
+    command = f"{equations._command(until)} --every {every:.15g} --tolerance {tolerance:g}"
+    write_record(
+        folder,
+        stamp("solution") | record | {"until": until, "every": every, "tolerance": tolerance, "command": command},
+    )
+    save(plot_solution(equations, series), folder / "summary.png")
 
 
 def read_final_state(folder: Path) -> tuple[Habitat, np.ndarray, list[str], list[str]]:

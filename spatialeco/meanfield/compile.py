@@ -53,7 +53,9 @@ def compiled(equations: Any, kinks: Any, variables: Dimensions, constants: Dimen
     pointer = numba.types.CPointer(numba.float64)
     try:
         with warnings.catch_warnings(action="ignore"):
-            return numba.cfunc(numba.void(numba.float64, pointer, pointer, pointer), error_model="numpy")(scope["rates"])
+            return numba.cfunc(numba.void(numba.float64, pointer, pointer, pointer), error_model="numpy")(
+                scope["rates"]
+            )
     except Exception:  # numba has no one class for what it cannot compile
         return None
 

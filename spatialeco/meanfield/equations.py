@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import os
 import secrets
+import shlex
 from collections import namedtuple
 from collections.abc import Mapping
 from functools import cache
@@ -21,6 +23,7 @@ from spatialeco.meanfield.closure import Closure
 from spatialeco.meanfield.solver import TOLERANCE, Solver
 from spatialeco.meanfield.system import System
 from spatialeco.models.catalog import ModelName
+from spatialeco.models.setup import assignment, keywords
 from spatialeco.rules.declaration import PALETTE
 from spatialeco.rules.parameters import Parameter, Values, read_seed
 from spatialeco.rules.rule import Rule
@@ -56,6 +59,7 @@ class Equations:
         **parameters: Any,
     ) -> None:
         self.model = found = find_model(model)
+        self._name = found.name if isinstance(model, System | Rule) else os.fspath(model)
         self.preset = found.preset(preset).name
         self.seed = secrets.randbelow(10**9) if rng is None else read_seed(rng)
         self.approximation = approximation
@@ -91,13 +95,18 @@ class Equations:
         }
         return {each: colors[name] for name, members in self._groups.items() for each in members}
 
-    def replace(self, *, start: Mapping[str, Any] | None = None, **parameters: Any) -> Equations:
-        """The same equations with other parameter values or another start."""
+    def replace(self, **changes: Any) -> Equations:
+        """The same equations with other parameter values or another `start`."""
+        start = changes.pop("start", None)
         starting = start if start and isinstance(self.model, Rule) else self._given_start | {**(start or {})}
-        settings = {"start": starting, "rng": self.seed, "approximation": self.approximation}
-        return Equations(self.model, self.preset, **settings | self._given | parameters)
+        settings: dict[str, Any] = {"start": starting, "rng": self.seed, "approximation": self.approximation}
+        changed = Equations(self.model, self.preset, **settings | self._given | changes)
+        changed._name = self._name
+        return changed
 
-    def solve(self, until: float | None = None, every: float | None = None, tolerance: float = TOLERANCE) -> pd.DataFrame:
+    def solve(
+        self, until: float | None = None, every: float | None = None, tolerance: float = TOLERANCE
+    ) -> pd.DataFrame:
         """Each variable from time 0 to `until`. `tolerance` is the relative error allowed in one step."""
         import pandas as pd
 
@@ -105,6 +114,32 @@ class Equations:
         path = self._solver.run(self._start, times, tolerance=_TOLERANCE.read(tolerance))
         path.values[0] = self._start  # without a logarithm's rounding
         return pd.DataFrame(path.values[:, : len(self.variables)], pd.Index(times, name="time"), list(self.variables))
+
+    def _departures(self) -> dict[str, Any]:
+        """The parameters that differ from the preset's."""
+        usual = self.model.values(self.preset)
+        changed = {name: value for name, value in self.parameters.items() if value != usual[name]}
+        return changed | {name: value for name, value in self._given.items() if name not in usual}
+
+    def _command(self, until: float) -> str:
+        words = ["spatialeco", "ode", self._name, "--preset", self.preset]
+        for flag, values in (("--set", self._departures()), ("--start", self._given_start)):
+            words += [word for pair in values.items() for word in (flag, assignment(*pair))]
+        words += ["--approximation", self.approximation] if self.approximation else []
+        words += ["--seed", str(self.seed)] if self._is_random else []
+        return shlex.join([*words, "--until", f"{until:.15g}"])
+
+    def _python(self, until: float) -> str:
+        options = {"start": self._given_start, "approximation": self.approximation}
+        given = {"preset": self.preset, **self._departures()} | {name: each for name, each in options.items() if each}
+        arguments = keywords(given | ({"rng": self.seed} if self._is_random else {}))
+        return (
+            f"from spatialeco import Equations\n\nseries = Equations({self._name!r}, {arguments}).solve({until:.15g})"
+        )
+
+    @property
+    def _is_random(self) -> bool:
+        return bool(getattr(self.model, "draw", None))
 
     def _index(self, variable: str) -> int:
         if variable not in self.variables:
@@ -180,19 +215,23 @@ class Equations:
             tuple((name, value.ndim) for name, value in constants.items()),
         ) or compile.Interpreted(self._interpret, len(names), outputs)
         data = compile.pack(self._sizes, constants)
-        self._solver = Solver(system.name, names, function, data, outputs - len(names), system.positive, system.discrete)
+        self._solver = Solver(
+            system.name, names, function, data, outputs - len(names), system.positive, system.discrete
+        )
 
     def _v(self, x: np.ndarray, scalars: bool = True) -> Any:
         parts = np.split(x, np.cumsum([len(each) for each in self._groups.values()])[:-1])
         sizes = self._sizes.values()
-        return self._V(*(part[0] if size is None and scalars else part for part, size in zip(parts, sizes, strict=True)))
+        return self._V(
+            *(part[0] if size is None and scalars else part for part, size in zip(parts, sizes, strict=True))
+        )
 
     def _interpret(self, time: float, x: np.ndarray) -> np.ndarray:
         system, v, rates = self.model, self._v(x), np.zeros(len(x))
         assert isinstance(system, System)
         with np.errstate(all="ignore"):
             if compile.writes_in_place(system.equations):
-                system.equations(v, self._p, self._v(rates, scalars=False))  # type: ignore[call-arg]
+                system.equations(v, self._p, self._v(rates, scalars=False))
             else:
                 rates = np.hstack(system.equations(v, self._p), dtype=float)
             if len(rates) != len(x):

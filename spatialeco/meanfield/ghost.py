@@ -73,7 +73,8 @@ GHOST = System(
         ),
         Preset(
             "early-chaos",
-            "The three ants and the fly just past the onset of chaos. Lower f a little at a time to see order return.",
+            "The three ants and the fly just past the onset of chaos, which here can give way to a long cycle after "
+            "thousands of time units. Lower f a little at a time to see order return.",
             {"f": 5.45},
             START,
         ),

@@ -74,7 +74,11 @@ class Solver:
         y = np.log(start, where=logged, out=np.array(start, float))
         if tangent:
             direction = np.cos(np.arange(1, n + 1)) * ((start != 0) | (not self.positive))
-            y = np.r_[y, direction / (np.linalg.norm(direction) or 1), 0] if direction.any() else np.r_[y, np.ones(n), 0]
+            y = (
+                np.r_[y, direction / (np.linalg.norm(direction) or 1), 0]
+                if direction.any()
+                else np.r_[y, np.ones(n), 0]
+            )
         event, watched, level = (NO_EVENT, 0, 0.0) if peaks_of is None else (PEAK, peaks_of, 0.0)
         if falls:
             event, watched, level = FALL, falls[0], np.log(falls[1]) if logged[falls[0]] else falls[1]

@@ -60,7 +60,7 @@ class System(Declaration):
     """
 
     variables: Sequence[str]
-    equations: Callable[[Any, Any], Any]
+    equations: Callable[..., Any]
     _: KW_ONLY
     positive: bool = True
     discrete: bool = False

@@ -77,8 +77,8 @@ ANTS = Rule(
         ),
         Preset(
             "no-phorids",
-            "Without flies, the fire ant Solenopsis drives out Wasmannia within a few steps. Raise m to 1 or paint "
-            "in some phorids to bring its enemy back.",
+            "Without flies, the fire ant Solenopsis drives out Wasmannia within a few steps. Set m to 0.25 and "
+            "reset, then paint in some phorids: one wave of them can clear the map.",
             {"m": 0},
             equally("wasmannia", "solenopsis"),
         ),

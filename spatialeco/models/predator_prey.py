@@ -25,7 +25,7 @@ PREDATOR_PREY = Rule(
         Preset(
             "coexistence",
             "Prey spread into empty sites and predators chase them, so no site stays the same while the totals "
-            "hardly move. Lower death to 0.03 and see the chase turn into long waves.",
+            "hardly move. Lower death to 0.03 and reset: a predator that is too good destroys itself.",
         ),
         Preset(
             "waves",

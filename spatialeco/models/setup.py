@@ -107,7 +107,7 @@ class Setup:
         for name, value in self.departures().items():
             flag = "--" + name.replace("_", "-")
             if name in self.values:
-                words += ["--set", f"{name}={str(value).lower()}"]
+                words += ["--set", assignment(name, value)]
             elif isinstance(value, Mapping):
                 words += [word for pair in value.items() for word in (flag, "=".join(map(str, pair)))]
             elif isinstance(value, bool):
@@ -127,6 +127,12 @@ class Setup:
             f"rng={self.seed}",
         ]
         return f"from spatialeco import Model\n\nmodel = Model({', '.join(filter(None, arguments))})"
+
+
+def assignment(name: str, value: Any) -> str:
+    """NAME=VALUE, from which the value is read back exactly."""
+    text = ";".join(",".join(map(str, row)) for row in value) if isinstance(value, tuple) else str(value).lower()
+    return f"{name}={text}"
 
 
 def keywords(values: Mapping[str, Any]) -> str:

@@ -50,7 +50,7 @@ def state_legend(figure: Figure, rule: Rule) -> None:
     legend_below(figure, [Patch(facecolor=color, edgecolor=GREY, label=state) for state, color in rule.palette.items()])
 
 
-def plot(model: Simulation) -> Figure:
+def plot_run(model: Simulation) -> Figure:
     """The model's state, and the cover of each species over time with extinctions marked."""
     figure, (left, right) = panels(1, 2, (5, 4.4), width_ratios=[1, 1.35])
     draw_state(left, model.rule, model.habitat, model._state_view(), f"step {model.steps}")

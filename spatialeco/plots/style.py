@@ -1,5 +1,6 @@
 """One look for every figure. Nothing here touches pyplot or the user's own settings."""
 
+import io
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,18 @@ INK = "#24292F"
 GREY = "#8C959F"
 
 
+class ShownFigure(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return encoded(self)
+
+
 def panels(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (4.4, 3.4), **options: Any
 ) -> tuple[Figure, Any]:
     """A figure and a flat array of axes, each `size` inches."""
-    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    figure = ShownFigure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     axes = np.ravel(figure.subplots(rows, columns, squeeze=False, **options))
     for each in axes:
         each.spines[["top", "right"]].set_visible(False)
@@ -26,6 +34,12 @@ def panels(
 
 def legend_below(figure: Figure, handles: Any, columns: int = 7) -> None:
     figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
+
+
+def encoded(figure: Figure, format: str = "png", dpi: int = 110) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=format, dpi=dpi)
+    return buffer.getvalue()
 
 
 def save(figure: Figure, path: Path, dpi: int = 130) -> None:

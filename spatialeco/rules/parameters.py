@@ -111,4 +111,12 @@ def read_seed(value: Any) -> int:
 
 def as_text(value: Any) -> str:
     """A value as docs and listings show it."""
-    return str(value).lower() if isinstance(value, bool) else f"{value:.4g}" if isinstance(value, float) else str(value)
+    if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple):
+        return ";".join(",".join(map(as_text, row)) for row in value)
+    return (
+        str(value).lower()
+        if value is None or isinstance(value, bool)
+        else f"{value:.4g}"
+        if isinstance(value, float)
+        else str(value)
+    )

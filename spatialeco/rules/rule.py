@@ -24,6 +24,7 @@ _NOT_PARAMETERS = _COLUMNS | {
     *("model", "preset", "start", "rng", "engine", "threads", "record", "steps", "state", "counts", "rule"),
     *("habitat", "size", "wrap", "neighbors", "cover", "patch_scale", "rewiring", "radius", "running"),
     *("random", "agents", "grid", "set", "advance", "paint", "save", "load", "series", "parameters"),
+    *("approximation", "replicates", "progress"),
 }
 
 

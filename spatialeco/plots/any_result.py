@@ -1,0 +1,35 @@
+"""One way to draw whatever spatialeco returns."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from spatialeco.analysis.bifurcations import Bifurcations
+from spatialeco.analysis.comparison import Comparison
+from spatialeco.analysis.pattern import Pattern
+from spatialeco.errors import InputError
+from spatialeco.habitats.habitat import Habitat
+from spatialeco.meanfield.equations import Equations
+from spatialeco.models.simulation import Simulation
+from spatialeco.plots.equations import plot_comparison, plot_solution
+from spatialeco.plots.patterns import plot_habitat, plot_patterns
+from spatialeco.plots.run import plot_run
+from spatialeco.plots.scans import plot_bifurcations
+
+
+def plot(result: Any) -> Figure:
+    """A figure of a Model, a habitat, a Pattern, Equations, or what `compare` or `bifurcations` returns."""
+    match result:
+        case Simulation():
+            return plot_run(result)
+        case Habitat():
+            return plot_habitat(result, "habitat")
+        case Pattern():
+            return plot_patterns({"chosen sites": result})
+        case Equations():
+            return plot_solution(result)
+        case Comparison():
+            return plot_comparison(result)
+        case Bifurcations():
+            return plot_bifurcations(result)
+    raise InputError(f"plot cannot draw a {type(result).__name__}. Give it a Model, Pattern or Equations.")

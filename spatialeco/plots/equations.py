@@ -1,0 +1,135 @@
+"""Figures of equations: a solution, its phase space, and an ensemble beside its approximations."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from spatialeco.analysis.comparison import Comparison
+from spatialeco.analysis.cycles import find_cycles
+from spatialeco.analysis.equilibria import Equilibrium, equilibria, isoclines
+from spatialeco.errors import InputError
+from spatialeco.meanfield.equations import Equations
+from spatialeco.plots.picture import on_white
+from spatialeco.plots.style import GREY, INK, legend_below, panels
+
+MARKERS = {"stable": ("o", INK), "unstable": ("o", "white"), "saddle": ("X", "white"), "neutral": ("o", GREY)}
+LINE_STYLES = {"runs": "-", "pair": "--", "mean-field": ":"}
+_MOST_POINTS = 40_000
+
+
+def draw_series(axes: Axes, equations: Equations, series: pd.DataFrame, legend: bool = True) -> None:
+    series, palette = series.iloc[:: len(series) // _MOST_POINTS + 1], equations.palette
+    for group, members in equations._groups.items():
+        for number, name in enumerate(each for each in members if each in series):
+            width = 1.2 if len(members) == 1 else 0.7
+            axes.plot(series[name], color=on_white(palette[name]), linewidth=width, label=None if number else group)
+    axes.set(
+        xlabel="step" if equations._solver.discrete else "time",
+        ylabel="share of sites" if equations._closure else "density" if equations._solver.positive else "value",
+    )
+    axes.margins(x=0)
+    if legend:
+        axes.legend(frameon=False, fontsize=8, ncols=4, loc="lower left", bbox_to_anchor=(0, 0.98), columnspacing=1)
+
+
+def draw_rests(axes: Axes, rests: Sequence[Equilibrium]) -> None:
+    for stability, (marker, fill) in MARKERS.items():
+        if points := [each.point for each in rests if each.stability == stability]:
+            style: dict[str, Any] = {"markerfacecolor": fill, "markeredgecolor": INK, "clip_on": False, "zorder": 5}
+            axes.plot(*np.transpose(points), marker, label=stability, **style)
+
+
+def draw_plane(axes: Axes, equations: Equations, limits: Any, cycles: bool = True) -> None:
+    """The isoclines, equilibria and cycles of two differential equations, within ((low, high), (low, high))."""
+    x, y = equations.variables
+    for name, lines in isoclines(equations, (x, *limits[0]), (y, *limits[1])).items():
+        for number, line in enumerate(lines):
+            label = None if number else f"{name} isocline"
+            axes.plot(line[:, 0], line[:, 1], color=equations.palette[name], linewidth=1.6, label=label)
+    rests, (low, high) = equilibria(equations), np.transpose(limits)
+    draw_rests(axes, [each for each in rests if ((low <= each.point) & (each.point <= high)).all()])
+    with suppress(InputError):
+        for cycle in find_cycles(equations, rests) if cycles else ():
+            label = "stable cycle" if cycle.stable else "unstable cycle"
+            axes.plot(*cycle.orbit.T, "-" if cycle.stable else "--", color=INK, linewidth=1.2, label=label)
+    axes.set(xlabel=x, ylabel=y, xlim=limits[0], ylim=limits[1])
+
+
+def in_three_dimensions(axes: Axes) -> Any:
+    """Replace flat axes."""
+    figure, place = axes.get_figure(), axes.get_subplotspec()
+    assert figure and place
+    axes.remove()
+    solid: Any = figure.add_subplot(place, projection="3d")
+    solid.set_box_aspect(None, zoom=0.85)
+    solid.tick_params(labelsize=7, pad=0)
+    return solid
+
+
+def draw_orbit(solid: Any, series: pd.DataFrame, color: str = INK, width: float = 0.4) -> None:
+    solid.plot(*series.iloc[:: len(series) // _MOST_POINTS + 1].to_numpy().T, color=color, linewidth=width)
+    solid.set(**dict(zip(("xlabel", "ylabel", "zlabel"), series.columns, strict=True)))
+
+
+def distinct_handles(*all_axes: Axes) -> list[Any]:
+    return list({each.get_label(): each for axes in all_axes for each in axes.get_legend_handles_labels()[0]}.values())
+
+
+def plot_solution(equations: Equations, series: pd.DataFrame | None = None) -> Figure:
+    """The variables over time, beside their path through phase space."""
+    series = equations.solve() if series is None else series
+    moving = series.drop(columns=[getattr(equations.model, "empty", None)], errors="ignore")
+    moving = moving.loc[:, moving.any()] if moving.any().sum() > 1 else moving
+    figure, axes = panels(1, 1 + (moving.shape[1] > 1), (5.6, 4.4))
+    figure.suptitle(f"{equations.model.name}, preset {equations.preset}", fontsize=10, parse_math=False)
+    draw_series(axes[0], equations, series)
+    if moving.shape[1] > 2:
+        draw_orbit(in_three_dimensions(axes[1]), moving[moving.std().nlargest(3).index])
+    elif moving.shape[1] == 2:
+        style = "." if equations._solver.discrete else "-"
+        axes[1].plot(*moving.to_numpy().T, style, color=GREY, linewidth=0.7, markersize=2, label="solution")
+        axes[1].set(xlabel=moving.columns[0], ylabel=moving.columns[1])
+        if len(equations.variables) == 2 and not equations._closure:
+            pad = 0.15 * (moving.max() - moving.min()).where(lambda span: span > 0, 1)
+            lows = 0 * pad if equations._solver.positive else moving.min() - pad
+            draw_plane(axes[1], equations, list(zip(lows, moving.max() + pad, strict=True)))
+            legend_below(figure, distinct_handles(axes[1]), 8)
+    return figure
+
+
+def plot_comparison(comparison: Comparison) -> Figure:
+    """A panel for each species, and one for the published counterpart."""
+    setup, published = comparison._setup, comparison.counterpart
+    species = setup.rule.species
+    count = len(species) + (published is not None)
+    columns = 2 if count == 4 else min(count, 3)
+    figure, axes = panels(-(-count // columns), columns, (5.2 if columns < 3 else 4.2, 3.3))
+    colors = {"pair": INK, "mean-field": GREY}
+    for state, panel in zip(species, axes, strict=False):
+        for source, rows in comparison.series.query("species == @state").groupby("source", sort=False):
+            color = colors.get(str(source), setup.rule.palette[state])
+            # Equations that swing from step to step would hide the runs.
+            order = 3 if source == "runs" else 2 if source == "pair" else 1
+            panel.plot(rows.step, rows.share, LINE_STYLES[str(source)], color=color, linewidth=1.2, zorder=order)
+            panel.fill_between(rows.step, rows.low, rows.high, color=color, alpha=0.35, linewidth=0, zorder=order)
+        panel.set(xlabel="step", ylabel=f"{state}, share of sites", ylim=(0, None))
+        panel.margins(x=0)
+    if published:
+        series = published.solve(published._until / 3)
+        draw_series(axes[len(species)], published, series.loc[:, series.any()])
+        axes[len(species)].set_xlabel(f"time in the equations of {published.model.name}, {published.preset}")
+    for panel in axes[count:]:
+        panel.set_axis_off()
+    handles = [Line2D([], [], color=color, linestyle=LINE_STYLES[name], label=name) for name, color in colors.items()]
+    legend_below(
+        figure, [Patch(color=setup.rule.palette[species[0]], alpha=0.6, label="runs: mean and middle 90%"), *handles]
+    )
+    figure.suptitle(f"{setup.rule.name}, preset {setup.preset}", fontsize=10, parse_math=False)
+    return figure
