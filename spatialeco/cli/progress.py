@@ -16,5 +16,10 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
 
     columns = label, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "left"
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+        def show(done: int, total: int) -> None:
+            if not bar.task_ids:  # work that was done before must not count as speed
+                bar.add_task(label, total=total, completed=done)
+            bar.update(bar.task_ids[0], completed=done, total=total)
+
+        yield show

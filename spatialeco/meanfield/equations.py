@@ -121,12 +121,12 @@ class Equations:
         changed = {name: value for name, value in self.parameters.items() if value != usual[name]}
         return changed | {name: value for name, value in self._given.items() if name not in usual}
 
-    def _command(self, until: float) -> str:
+    def _command(self, until: float, seeded: bool = True) -> str:
         words = ["spatialeco", "ode", self._name, "--preset", self.preset]
         for flag, values in (("--set", self._departures()), ("--start", self._given_start)):
             words += [word for pair in values.items() for word in (flag, assignment(*pair))]
         words += ["--approximation", self.approximation] if self.approximation else []
-        words += ["--seed", str(self.seed)] if self._is_random else []
+        words += ["--seed", str(self.seed)] if seeded and self._is_random else []
         return shlex.join([*words, "--until", f"{until:.15g}"])
 
     def _python(self, until: float) -> str:

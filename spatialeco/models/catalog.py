@@ -33,7 +33,7 @@ def find(model: Declaration | ModelName, kind: type[Kind], built_in: Mapping[str
         path = Path(model)
         if not path.is_file():
             raise InputError(f"There is no model file {path}. Check the path.")
-        model = _load_file(path.resolve(), path.read_bytes())
+        model = load_file(path.resolve(), path.read_bytes())
     if isinstance(model, kind):
         return model
     if isinstance(model, Declaration):
@@ -46,7 +46,7 @@ def is_model_file(model: object) -> bool:
 
 
 @lru_cache(maxsize=16)
-def _load_file(path: Path, source: bytes) -> Declaration:
+def load_file(path: Path, source: bytes) -> Declaration:
     module = ModuleType(f"spatialeco_model_{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses look their module up

@@ -45,3 +45,12 @@ def encoded(figure: Figure, format: str = "png", dpi: int = 110) -> bytes:
 def save(figure: Figure, path: Path, dpi: int = 130) -> None:
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=dpi)
+
+
+def save_for_print(figure: Figure, folder: Path, name: str) -> bytes:
+    """Write NAME.png and NAME.pdf, and return the PNG."""
+    folder.mkdir(parents=True, exist_ok=True)
+    save(figure, folder / f"{name}.png", 150)
+    figure.set_layout_engine("none")  # it is laid out now
+    save(figure, folder / f"{name}.pdf", 300)
+    return (folder / f"{name}.png").read_bytes()

@@ -120,3 +120,12 @@ def as_text(value: Any) -> str:
         if isinstance(value, float)
         else str(value)
     )
+
+
+def as_cell(value: Any) -> str:
+    """A value as a table shows it."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "-"
+    if isinstance(value, float) and abs(value) < 1e12 and (value.is_integer() or abs(value) >= 1000):
+        return f"{value:.0f}"
+    return as_text(value)

@@ -1,0 +1,1 @@
+"""Many runs from one description: how they are described, run, stored and reported."""

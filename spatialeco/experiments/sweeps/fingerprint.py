@@ -1,0 +1,51 @@
+"""Telling whether two things given to a sweep are the same, wherever they are kept."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from functools import lru_cache
+from pathlib import Path
+from types import CodeType, FunctionType
+from typing import Any
+
+import numpy as np
+
+from spatialeco.models.setup import checksum
+from spatialeco.storage import plain
+
+
+def digest(value: Any) -> str:
+    """Of plain data, whatever the order of its keys."""
+    return hashlib.sha256(json.dumps(plain(value), sort_keys=True).encode()).hexdigest()[:24]
+
+
+def of_source(source: Any) -> str:
+    """Of a file's content, or of a model, graph or array that was made in Python."""
+    if isinstance(source, str):
+        status = Path(source).stat()
+        return _of_file(source, status.st_mtime_ns, status.st_size)
+    return digest(_parts(source, set()))
+
+
+@lru_cache(maxsize=256)
+def _of_file(path: str, *version: int) -> str:
+    return checksum(path)[:24]
+
+
+def _parts(value: Any, seen: set[FunctionType]) -> Any:
+    if isinstance(value, np.ndarray):
+        return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
+    if isinstance(value, FunctionType) and value not in seen:
+        seen.add(value)
+        used = [value.__globals__.get(name) for name in value.__code__.co_names]
+        value = [value.__code__, value.__defaults__, used, [cell.cell_contents for cell in value.__closure__ or ()]]
+    elif isinstance(value, CodeType):
+        value = [value.co_code.hex(), value.co_consts, value.co_names]
+    elif is_dataclass(value):
+        value = [getattr(value, each.name) for each in fields(value)]
+    elif hasattr(value, "nodes") and hasattr(value, "edges"):
+        value = [list(value.nodes), list(value.edges)]
+    if isinstance(value, Mapping | list | tuple):
+        return [_parts(each, seen) for each in (value.items() if isinstance(value, Mapping) else value)]
+    return repr(value) if isinstance(value, str | int | float | np.generic | None) else type(value).__name__

@@ -1,0 +1,196 @@
+"""What a worker does: turn the values of the varied settings and a seed into a row."""
+
+from __future__ import annotations
+
+import math
+import pickle
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from spatialeco._version import __version__
+from spatialeco.errors import InputError
+from spatialeco.habitats.settings import READERS, defaults
+from spatialeco.meanfield.catalog import find_model
+from spatialeco.meanfield.system import System
+from spatialeco.models.catalog import load_file
+from spatialeco.models.setup import Setup
+from spatialeco.models.simulation import Simulation
+from spatialeco.rules.rule import Rule
+
+if TYPE_CHECKING:
+    from spatialeco.analysis.measures import Measures
+    from spatialeco.meanfield.equations import Equations
+
+START = "start."  # before a state's name, it makes the share that it starts with a setting
+SECOND_HALF = "second-half"
+BATCH_SECONDS = 0.25
+VERDICT_COLUMNS = ("verdict", "lyapunov", "zero_one", "period", "peaks")
+_STEPS_AT_ONCE = 100_000
+
+
+class Task(NamedTuple):
+    point: str
+    replicate: int
+    seed: int
+    varied: Mapping[str, Any]
+
+
+class Outcome(NamedTuple):
+    """`tables` holds the rows of the series and patterns. A failed run has only its `error`."""
+
+    row: Sequence[Any] | None = None
+    tables: Mapping[str, Any] | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Record:
+    """What is kept of a run beside its last counts."""
+
+    mean_cover: tuple[int, int] | str | None = None
+    series_every: int | None = None
+    patterns: tuple[str, ...] = ()
+    pattern_every: int | None = None
+    shuffles: int = 0
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that the runs of a sweep share. A model file travels as its `source`."""
+
+    model: str | Rule | System
+    source: bytes | None
+    preset: str | None
+    settings: Mapping[str, Any]
+    start: Any
+    steps: int = 0
+    stop_when_extinct: tuple[str, ...] = ()
+    record: Record = Record()
+    approximation: str | None = None
+    judging: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def declared(self) -> Rule | System:
+        return find_model(self.model if self.source is None else load_file(Path(str(self.model)), self.source))
+
+    def for_travel(self) -> Job:
+        """A copy with nothing loaded."""
+        return replace(self)
+
+    @property
+    def is_automaton(self) -> bool:
+        return isinstance(self.declared, Rule) and not self.approximation
+
+    @property
+    def rule(self) -> Rule:
+        assert isinstance(self.declared, Rule)
+        return self.declared
+
+    @cached_property
+    def measures(self) -> Measures | None:
+        if not self.record.patterns:
+            return None
+        from spatialeco.analysis.measures import Measures
+
+        return Measures(self.rule, self.record.patterns, self.record.shuffles)
+
+    @property
+    def columns(self) -> dict[str, list[str]]:
+        """Of each table, after those that say which run it is."""
+        if not self.is_automaton:
+            return {"results": list(VERDICT_COLUMNS)}
+        states, record = self.rule.states, self.record
+        measured = self.measures.columns if self.measures else []
+        means = [f"mean_{state}" for state in states if record.mean_cover]
+        columns = {"results": ["time", "extinct", *states, *means, *measured]}
+        columns |= {"series": ["step", *states]} if record.series_every else {}
+        return columns | ({"patterns": ["step", *measured]} if record.pattern_every else {})
+
+    def _parted(self, varied: Mapping[str, Any]) -> tuple[str | None, Any, dict[str, Any]]:
+        """The preset, start and settings of one point."""
+        settings = {name: value for name, value in {**self.settings, **varied}.items() if not name.startswith(START)}
+        preset, start = settings.pop("preset", self.preset), self.start
+        if shares := {name.removeprefix(START): value for name, value in varied.items() if name.startswith(START)}:
+            base = self.declared.preset(preset).start if start is None else start
+            start = {
+                name: value for name, value in base.items() if name != getattr(self.declared, "empty", None)
+            } | shares
+        return preset, start, settings
+
+    def setup(self, varied: Mapping[str, Any], seed: int = 0) -> Setup:
+        preset, start, settings = self._parted(varied)
+        if "habitat" in varied or "preset" in varied:  # a setting is then meant for the habitats that have it
+            applying = defaults(settings.get("habitat", self.rule.preset(preset).settings.get("habitat", "lattice")))
+            settings = {name: value for name, value in settings.items() if name in applying or name not in READERS}
+        setup = Setup.resolve(self.rule, preset, start, seed, settings)
+        return replace(setup, model=self.model) if isinstance(self.model, str) else setup
+
+    def equations(self, varied: Mapping[str, Any], seed: int = 0) -> Equations:
+        from spatialeco.meanfield.equations import Equations
+
+        preset, start, settings = self._parted(varied)
+        equations = Equations(
+            self.declared, preset, start=start, rng=seed, approximation=self.approximation, **settings
+        )
+        equations._name = self.model if isinstance(self.model, str) else equations._name
+        return equations
+
+    def run(self, task: Task) -> Outcome:
+        try:
+            return self._simulate(task) if self.is_automaton else self._judge(task)
+        except (Exception, SystemExit) as error:
+            return Outcome(error=str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+
+    def _judge(self, task: Task) -> Outcome:
+        from spatialeco.analysis.chaos import attractor
+
+        found = attractor(self.equations(task.varied, task.seed), None, **self.judging)
+        return Outcome([getattr(found, name) for name in VERDICT_COLUMNS])
+
+    def _simulate(self, task: Task) -> Outcome:
+        record, measures = self.record, self.measures
+        keep = bool(record.mean_cover or record.series_every)
+        run = Simulation(
+            self.setup(task.varied, task.seed), threads=1, stop_when_extinct=self.stop_when_extinct, record=keep
+        )
+        tables: dict[str, Any] = {"patterns": []} if record.pattern_every else {}
+        while True:
+            if measures and record.pattern_every:
+                tables["patterns"].append([run.steps, *measures.take(run)])
+            if run.steps == self.steps or not run.running:
+                break
+            run.advance(min(record.pattern_every or _STEPS_AT_ONCE, self.steps - run.steps))
+        counts, history = run.counts, run._recorded()
+        lost = "+".join(state for state in self.stop_when_extinct if not counts[state])
+        row: list[Any] = [run.steps, lost or None, *counts.values()]
+        if record.mean_cover:
+            first, last = (run.steps // 2, run.steps) if isinstance(record.mean_cover, str) else record.mean_cover
+            totals = history[first : last + 1].sum(axis=0)
+            row += (totals / (totals.sum() or math.nan)).round(8).tolist()
+        if measures:
+            row += tables["patterns"][-1][1:] if tables else measures.take(run)
+        if record.series_every:
+            kept = dict.fromkeys([*range(0, run.steps, record.series_every), run.steps])
+            tables["series"] = [[step, *history[step].tolist()] for step in kept]
+        return Outcome(row, tables or None)
+
+
+@lru_cache(maxsize=2)  # the same rule object keeps its tables
+def _unpacked(job: bytes) -> Job:
+    return pickle.loads(job)
+
+
+def run_batch(version: str, job: bytes, tasks: Sequence[Task]) -> tuple[list[Outcome], float]:
+    """The outcomes of as many tasks as fit in a moment, and the seconds that they took."""
+    if version != __version__:
+        raise InputError(f"A worker has spatialeco {__version__} and this has {version}. Install one version on all.")
+    began, outcomes = time.monotonic(), []
+    for task in tasks:
+        outcomes.append(_unpacked(job).run(task))
+        if time.monotonic() - began > 2 * BATCH_SECONDS:
+            break
+    return outcomes, time.monotonic() - began

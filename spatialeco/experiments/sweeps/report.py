@@ -1,0 +1,210 @@
+"""A sweep's analysis, as figures, tables and one page."""
+
+from __future__ import annotations
+
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from spatialeco.analysis.survival import finished, groups, kaplan_meier, survival
+from spatialeco.analysis.threshold import ThresholdFit, fit_threshold
+from spatialeco.errors import InputError, unknown
+from spatialeco.experiments.run_folder import write_frame
+from spatialeco.experiments.sweeps.runner import read_results
+from spatialeco.experiments.sweeps.store import reading
+from spatialeco.experiments.web_page import WebPage
+from spatialeco.plots import sweeps as plots
+from spatialeco.plots.style import save_for_print
+from spatialeco.rules.parameters import as_cell
+
+
+def report(folder: str | os.PathLike[str], against: str | None = None) -> Path:
+    """Write report.html, figures/ and the tables of the analysis into a sweep's folder, and return the page's path.
+
+    `against` is the varied setting along the x axis: by default tau, or else the one with most values.
+    """
+    return Report(Path(folder), against).path
+
+
+class Report:
+    """`findings` are the sentences and tables that are worth printing too."""
+
+    def __init__(self, folder: Path, against: str | None) -> None:
+        with reading(folder) as store:
+            self._layout, failures, versions = store.layout, store.failures(), store.versions()
+        layout, results = self._layout, read_results(folder)
+        self._folder, self.path = folder, folder / "report.html"
+        self._runs = results[results.error.isna()] if failures else results
+        if self._runs.empty:
+            raise InputError(
+                f"No run in {folder} has finished. Run the sweep first, and mend any errors that it gives."
+            )
+        self._choose_axes(against)
+        self.findings: list[str | pd.DataFrame] = []
+        self._page = WebPage(layout["title"] or f"A sweep of {layout['model']}")
+        self._say(
+            f"{layout['model']}: {len(self._runs):,} of {layout['runs']:,} runs, by spatialeco {', '.join(versions)}."
+        )
+        if len(results) < layout["runs"]:
+            self._say("The sweep is unfinished. Repeat its command to complete it.")
+        for error, count in failures[:10]:
+            self._say(f"Left out, having failed: {count:,} x {error}")
+        if "species" not in layout:
+            self._verdicts()
+        else:
+            if layout["watched"]:
+                self._extinctions()
+            self._survivors()
+        if layout["text"]:
+            self._page.heading("The experiment")
+            self._page.code(layout["text"])
+        self._page.write(self.path)
+
+    def _choose_axes(self, against: str | None) -> None:
+        varied, runs = self._layout["varied"], self._runs
+        if against is not None and against not in varied:
+            raise unknown("varied setting", against, varied)
+        changing = [name for name in varied if runs[name].nunique() > 1 or name == against]
+        ranked = sorted(changing, key=lambda name: (name != against, name != "tau", -runs[name].nunique()))
+        self._x, self._y = [*ranked, None, None][:2]
+        # Sampled settings differ from run to run, so they make no groups.
+        self._by = [name for name in changing if name not in self._layout["sampled"]]
+        self._others = [name for name in self._by if name != self._x]
+
+    def _parts(self, runs: pd.DataFrame, by: list[str]) -> plots.Parts:
+        parts = list(groups(runs, by))
+        if len(parts) > plots.MOST_PANELS:
+            self._page.paragraph(f"{plots.MOST_PANELS} of the {len(parts)} groups by {', '.join(by)} are shown.")
+        return [
+            parts[index] for index in np.unique(np.linspace(0, len(parts) - 1, plots.MOST_PANELS).round().astype(int))
+        ]
+
+    def _say(self, finding: str | pd.DataFrame) -> None:
+        self.findings.append(finding)
+        if isinstance(finding, str):
+            self._page.paragraph(finding)
+        else:
+            self._page.table(finding)
+
+    def _show(self, figure: Figure, name: str, caption: str) -> None:
+        self._page.paragraph(caption)
+        self._page.image(save_for_print(figure, self._folder / "figures", name), caption)
+
+    def _extinctions(self) -> None:
+        runs, steps, x = finished(self._runs), self._layout["steps"], self._x
+        self._page.heading("Time to extinction")
+        table = survival(runs, self._by, steps)
+        write_frame(self._folder / "survival.csv", table)
+        write_frame(self._folder / "kaplan_meier.csv", kaplan_meier(runs, self._by))
+        self._say(
+            f"Steps until {' or '.join(self._layout['watched'])} is lost, with 95% intervals. A run that reached "
+            f"step {steps:,} is censored, and the restricted mean counts no step beyond it."
+        )
+        self._say(_readable(table, self._by, steps))
+        parts = self._parts(runs, self._others)
+        if x:
+            fits = self._fits(parts, x) if runs[x].dtype.kind in "iuf" else [None] * len(parts)
+            self._show(
+                plots.plot_times(parts, x, fits), "time", f"Time to extinction against {x}. Bold fits are supported."
+            )
+        curves = plots.plot_survival(parts, [x] if x in self._by else [])
+        self._show(curves, "survival", "Kaplan-Meier curves with 95% bands, for at most eight values.")
+
+    def _fits(self, parts: plots.Parts, x: str) -> list[ThresholdFit | None]:
+        fits: list[ThresholdFit | None] = []
+        tables = []
+        for key, runs in parts:
+            where = f"{plots.describe(key)}: " * bool(key)
+            try:
+                fits.append(fit := fit_threshold(runs, x))
+            except InputError as error:
+                self._say(f"{where}No threshold is fitted. {error}")
+                fits.append(None)
+                continue
+            self._say(f"{where}{fit}")
+            self._say(fit.forms.drop(columns="aic").round(1))
+            estimates = {"critical": fit.critical, "f": fit.f, "z": fit.z}
+            ends = {
+                name + end: value
+                for name, each in estimates.items()
+                for end, value in zip(("", "_low", "_high"), each, strict=True)
+            }
+            rows = pd.DataFrame(dict(key) | fit.forms.to_dict("list")).assign(
+                noise=fit.noise, identified=fit.identified
+            )
+            tables.append(
+                rows.assign(**{name: np.where(rows.form == "threshold", value, np.nan) for name, value in ends.items()})
+            )
+        if tables:
+            write_frame(self._folder / "fits.csv", pd.concat(tables))
+        return fits
+
+    def _survivors(self) -> None:
+        layout, species = self._layout, self._layout["species"]
+        self._page.heading("Who is there at the end")
+        present = self._runs[species].to_numpy() > 0
+        runs = self._runs.assign(outcome=[" + ".join(np.compress(row, species)) or "none" for row in present])
+        self._outcomes(runs, "The commonest survivors at the last step of a run.")
+        states = list(layout["palette"])
+        columns = {name: f"{name}, last share of sites" for name in species}
+        columns |= {name: name.replace("_", " ") for name in layout["columns"]["results"][2 + len(states) :]}
+        self._means(_as_shares(runs, states), {name: text for name, text in columns.items() if runs[name].any()})
+        for name in layout["columns"].keys() - {"results"}:
+            table = read_results(self._folder, name)
+            labels = {each: each.replace("_", " ") for each in layout["columns"][name][1:]}
+            if name == "series":
+                table, labels = _as_shares(table, states), {each: f"{each}, share of sites" for each in species}
+            figure = plots.plot_over_time(table, dict(list(labels.items())[: plots.MOST_PANELS]), self._by)
+            self._show(figure, name, "Over time: the median and middle 80% of the runs that are still going.")
+
+    def _verdicts(self) -> None:
+        self._page.heading("Point, cycle or chaos")
+        runs = self._runs.assign(outcome=self._runs.verdict, chaos=self._runs.verdict == "chaos")
+        self._outcomes(runs, "The commonest verdict.")
+        self._means(runs, {"chaos": "share of runs that are chaotic", "lyapunov": "largest Lyapunov exponent"})
+
+    def _outcomes(self, runs: pd.DataFrame, caption: str) -> None:
+        rows = [
+            key | {"runs": len(each)} | each.outcome.value_counts().to_dict() for key, each in groups(runs, self._by)
+        ]
+        table = pd.DataFrame(rows).fillna(0)
+        write_frame(self._folder / "outcomes.csv", table)
+        if self._layout.get("watched"):
+            self._page.table(table)
+        else:
+            self._say(table)
+        if self._x and self._y:
+            parts = self._parts(runs, [name for name in self._others if name != self._y])
+            self._show(plots.plot_outcomes(parts, self._x, self._y), "outcomes", caption)
+
+    def _means(self, runs: pd.DataFrame, columns: dict[str, str]) -> None:
+        columns = dict(list(columns.items())[: plots.MOST_PANELS])
+        if self._x and columns:
+            figure = plots.plot_means(runs, self._x, columns, self._others)
+            self._show(figure, "means", "Means over the runs, with 95% intervals, for at most eight groups.")
+        if self._x and self._y and columns:
+            figure = plots.plot_mean_maps(runs, self._x, self._y, columns)
+            self._show(figure, "maps", f"Means over all the runs at each {self._x} and {self._y}.")
+
+
+def _as_shares(table: pd.DataFrame, states: list[str]) -> pd.DataFrame:
+    sites = table[states].sum(axis=1)
+    return table.assign(**{state: table[state] / sites for state in states})
+
+
+def _readable(table: pd.DataFrame, by: list[str], steps: int) -> pd.DataFrame:
+    def time(value: float) -> str:
+        return f"over {steps}" if math.isinf(value) else as_cell(float(round(value, 0 if value > 100 else 1)))
+
+    def interval(name: str) -> list[str]:
+        ends = table[[name, f"{name}_low", f"{name}_high"]].to_numpy()
+        return ["{} ({} to {})".format(*map(time, row)) if len(set(row)) > 1 else time(row[0]) for row in ends]
+
+    first = table.filter(regex="^first_").rename(columns=lambda name: name.removeprefix("first_")).to_dict("records")
+    died = [", ".join(f"{name} {count}" for name, count in row.items() if count) or None for row in first]
+    intervals = {name: interval(name) for name in ("median", "restricted_mean")}
+    return table[[*by, "runs", "censored"]].assign(**intervals, died_first=died or None)

@@ -1,0 +1,170 @@
+"""A sweep's folder: an SQLite file that holds every finished run."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from spatialeco._version import __version__
+from spatialeco.errors import InputError, brief
+from spatialeco.experiments.sweeps.experiment import Experiment, seed_of
+from spatialeco.experiments.sweeps.job import Outcome, Task
+from spatialeco.storage import check_output, check_stamp, stamp
+
+STORE, LOCK = "sweep.sqlite", ".lock"
+_SCHEMA = (
+    "CREATE TABLE IF NOT EXISTS meta (key TEXT PRIMARY KEY, value TEXT)",
+    # The points of the latest description, in order. A repeated point goes on from the replicate `first`.
+    "CREATE TABLE IF NOT EXISTS plan (position INTEGER PRIMARY KEY, point TEXT, first INTEGER, labels TEXT, command TEXT)",
+    "CREATE INDEX IF NOT EXISTS plan_by_point ON plan (point, first)",
+    "CREATE TABLE IF NOT EXISTS runs (point TEXT, replicate INTEGER, seed INTEGER, version TEXT, "
+    "row TEXT, tables TEXT, error TEXT, PRIMARY KEY (point, replicate))",
+)
+_PLANNED = (
+    "FROM plan CROSS JOIN runs ON runs.point = plan.point AND replicate >= first AND replicate < first + :replicates"
+)
+_PAGE = 1000
+
+
+@contextmanager
+def _connected(path: Path, mode: str) -> Iterator[Store]:
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode={mode}", uri=True, timeout=600)) as database:
+            database.execute("PRAGMA cache_size = -1000")
+            yield Store(database, path)
+    except sqlite3.OperationalError as error:
+        raise InputError(
+            f"Cannot use {path}: {error}. If the disk is full, free some space and repeat the command; the runs "
+            "already stored are kept."
+        ) from None
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{path} is damaged ({error}). Restore it, or use a new folder.") from None
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[Store]:
+    if not (folder / STORE).is_file():
+        raise InputError(f"{folder} holds no {STORE}. Give the --out folder of a sweep.")
+    with _connected(folder / STORE, "rw") as store:  # writing may be needed to recover from a kill
+        check_stamp(store.meta().get("stamp"), "sweep", folder / STORE)
+        yield store
+
+
+@contextmanager
+def writing(folder: Path, experiment: Experiment) -> Iterator[Store]:
+    check_output(folder, overwrite=True)
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / STORE).exists() and any(each.name != LOCK for each in folder.iterdir()):
+        raise InputError(f"{folder} holds other files, and no sweep. Choose a new or empty folder.")
+    try:
+        with FileLock(folder / LOCK, timeout=0), _connected(folder / STORE, "rwc") as store:
+            store.enter(experiment)
+            yield store
+    except Timeout:
+        raise InputError(f"Another sweep is running in {folder}. Wait for it, or choose another folder.") from None
+
+
+class Store:
+    def __init__(self, database: sqlite3.Connection, path: Path) -> None:
+        self._database, self._path = database, path
+
+    def meta(self) -> dict[str, Any]:
+        if not self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'meta'").fetchall():
+            return {}
+        return {key: json.loads(value) for key, value in self._database.execute("SELECT key, value FROM meta")}
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        return self.meta()["layout"]
+
+    def enter(self, experiment: Experiment) -> None:
+        """Make this the experiment of the store, unless it holds finished runs of another."""
+        database = self._database
+        if database.execute("SELECT 1 FROM sqlite_master").fetchall():
+            check_stamp(self.meta().get("stamp"), "sweep", self._path)
+            if database.execute("SELECT 1 FROM runs WHERE error IS NULL LIMIT 1").fetchall():
+                self._check_same(self.meta()["identity"], experiment.identity)
+        with database:
+            database.execute("BEGIN IMMEDIATE")
+            for statement in (*_SCHEMA, "DELETE FROM plan", "DELETE FROM runs WHERE error IS NOT NULL"):
+                database.execute(statement)
+            meta = {"stamp": stamp("sweep"), "identity": experiment.identity, "layout": experiment.layout}
+            database.executemany("REPLACE INTO meta VALUES (?, ?)", [(key, json.dumps(meta[key])) for key in meta])
+            for position, point in enumerate(experiment.points()):
+                database.execute(
+                    "INSERT INTO plan SELECT ?1, ?2, coalesce(max(first) + ?3, 0), ?4, ?5 FROM plan WHERE point = ?2",
+                    (position, point.key, experiment.replicates, json.dumps(point.labels), point.command),
+                )
+
+    def _check_same(self, stored: dict[str, Any], now: dict[str, Any]) -> None:
+        for key in stored | now:
+            if (before := stored.get(key)) != (after := now.get(key)):
+                texts = ["not given" if each is None else brief(each) for each in (before, after)]
+                is_fingerprint = all(isinstance(each, str) and len(each) == 24 for each in (before, after))
+                change = "has changed" if is_fingerprint else "was {} and is now {}".format(*texts)
+                raise InputError(
+                    f"{self._path.parent} holds a different experiment: {key} {change}. Change it back, or choose "
+                    "another folder. Only varied values and replicates can be added."
+                )
+
+    def missing(self, experiment: Experiment) -> Iterator[Task]:
+        """The runs still to do. No query is left open between them, as it would hold up the commits."""
+        for position, varied in enumerate(experiment.combinations()):
+            ((key, first),) = self._database.execute("SELECT point, first FROM plan WHERE position = ?", (position,))
+            for low in range(first, first + experiment.replicates, _PAGE):
+                page = range(low, min(low + _PAGE, first + experiment.replicates))
+                query = "SELECT replicate FROM runs WHERE point = ? AND replicate BETWEEN ? AND ?"
+                done = {each for (each,) in self._database.execute(query, (key, page[0], page[-1]))}
+                yield from (Task(key, each, seed_of(key, each), varied) for each in page if each not in done)
+
+    def add(self, finished: Iterable[tuple[Task, Outcome]]) -> None:
+        rows = [
+            (*task[:3], __version__, json.dumps(outcome.row), json.dumps(outcome.tables), outcome.error)
+            for task, outcome in finished
+        ]
+        with self._database:
+            self._database.executemany("REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+
+    def _planned(self, columns: str, rest: str = "") -> sqlite3.Cursor:
+        return self._database.execute(f"SELECT {columns} {_PLANNED} {rest}", {"replicates": self.layout["replicates"]})
+
+    def count(self) -> int:
+        """How many of the planned runs are stored."""
+        return self._planned("count(*)").fetchall()[0][0]
+
+    def count_unplanned(self) -> int:
+        return self._database.execute("SELECT count(*) FROM runs").fetchall()[0][0] - self.count()
+
+    def failures(self) -> list[tuple[str, int]]:
+        """Each error, and how many runs it ended."""
+        return self._planned("error, count(*)", "WHERE error IS NOT NULL GROUP BY error ORDER BY 2 DESC").fetchall()
+
+    def versions(self) -> list[str]:
+        return [each for (each,) in self._planned("DISTINCT version")]
+
+    def command(self, row: int) -> str | None:
+        """That which repeats a row of the results, counted from 1."""
+        found = self._planned("command, seed", f"ORDER BY position, replicate LIMIT 1 OFFSET {row - 1:d}").fetchall()
+        return "{} --seed {}".format(*found[0]) if found else None
+
+    def table(self, name: str) -> tuple[list[str], Iterator[list[Any]]]:
+        """The header and rows of "results", "series" or "patterns"."""
+        layout, failed = self.layout, name == "results" and bool(self.failures())
+        columns = layout["columns"][name]
+
+        def rows() -> Iterator[list[Any]]:
+            wanted = f"labels, replicate, seed, {'row' if name == 'results' else 'tables'}, error"
+            for labels, replicate, seed, text, error in self._planned(wanted, "ORDER BY position, replicate"):
+                run, stored = [*json.loads(labels), replicate, seed], json.loads(text)
+                if name == "results":
+                    yield [*run, *(stored or [None] * len(columns)), *[error] * failed]
+                elif stored:
+                    yield from ([*run, *each] for each in stored[name])
+
+        return [*layout["varied"], "replicate", "seed", *columns, *["error"] * failed], rows()

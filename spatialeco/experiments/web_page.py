@@ -1,0 +1,60 @@
+"""One HTML file that holds its own figures. All text is escaped."""
+
+from base64 import b64encode
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from spatialeco.rules.parameters import as_cell
+from spatialeco.storage import replacing
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #24292f; max-width: 1100px; margin: 2em auto; padding: 0 1em }
+h2 { margin-top: 2em; border-bottom: 1px solid #d0d7de } p { max-width: 52em } img { max-width: 100% }
+table { border-collapse: collapse; font-size: 14px; display: block; overflow: auto; max-height: 48em; margin: 1em 0 }
+th, td { text-align: left; padding: 3px 14px 3px 0; border-bottom: 1px solid #e4e8ec; vertical-align: top }
+pre { background: #f6f8fa; padding: .8em; overflow: auto; white-space: pre-wrap } a { color: #0072b2 }
+"""
+_MOST_ROWS = 400
+
+
+class WebPage:
+    def __init__(self, title: str) -> None:
+        self._parts = [
+            '<!doctype html><html lang="en"><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f"<title>{escape(title)}</title><style>{_STYLE}</style><h1>{escape(title)}</h1>",
+        ]
+
+    def heading(self, text: str, anchor: str = "", level: int = 2) -> None:
+        self._parts.append(f"<h{level}{f' id={anchor!r}' * bool(anchor)}>{escape(text)}</h{level}>")
+
+    def paragraph(self, text: str, lead: str = "") -> None:
+        self._parts.append(f"<p>{f'<b>{escape(lead)}</b> ' * bool(lead)}{escape(text)}</p>")
+
+    def code(self, text: str) -> None:
+        self._parts.append(f"<pre>{escape(text)}</pre>")
+
+    def links(self, targets: dict[str, str]) -> None:
+        self._parts.append(
+            "<p>" + " · ".join(f'<a href="{escape(to)}">{escape(text)}</a>' for text, to in targets.items()) + "</p>"
+        )
+
+    def table(self, frame: Any, anchors: bool = False) -> None:
+        """With `anchors`, each cell of the first column links to the heading of its name."""
+        lines = ["".join(f"<th>{escape(str(name).replace('_', ' '))}" for name in frame.columns)]
+        for row in frame.head(_MOST_ROWS).itertuples(index=False):
+            first, *rest = (escape(as_cell(value)) for value in row)
+            lines.append(
+                "".join(f"<td>{cell}" for cell in (f'<a href="#{first}">{first}</a>' if anchors else first, *rest))
+            )
+        self._parts.append("<table>" + "".join(f"<tr>{line}" for line in lines) + "</table>")
+        if len(frame) > _MOST_ROWS:
+            self.paragraph(f"These are the first {_MOST_ROWS} rows of {len(frame):,}.")
+
+    def image(self, png: bytes, description: str) -> None:
+        self._parts.append(f'<img alt="{escape(description)}" src="data:image/png;base64,{b64encode(png).decode()}">')
+
+    def write(self, path: Path) -> None:
+        with replacing(path) as scratch:
+            scratch.write_text("\n".join(self._parts) + "\n</html>\n", encoding="utf-8")
