@@ -40,6 +40,7 @@ _HOMES = {
     "read_results": "experiments.sweeps.runner",
     "report": "experiments.sweeps.report",
     "plot": "plots.any_result",
+    "watch": "view.widget",
     "animate": "plots.animation",
     "save_run": "experiments.run_folder",
 }

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from spatialeco._version import __version__
-from spatialeco.cli import comparing, inspecting, listing, ode, patterns, run, sweeping
+from spatialeco.cli import comparing, inspecting, listing, ode, patterns, run, sweeping, viewing
 from spatialeco.errors import InputError
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 app.command("list")(listing.list_models)
 app.command()(run.run)
+app.command()(viewing.view)
 app.command()(sweeping.sweep)
 app.command()(sweeping.report)
 app.command()(ode.ode)

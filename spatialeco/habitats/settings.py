@@ -15,6 +15,7 @@ MAX_CELLS = 1_000_000_000
 COVER = Rate("cover", 0.45, "the share of cells that are habitat")
 PATCH_SCALE = Parameter("patch_scale", 1, "how far, in cells, noise is smoothed into patches", high=100, slider=(0, 8))
 REWIRING = Rate("rewiring", 0.05, "the share of edges that are moved to a random site")
+WRAP = Switch("wrap", True, "whether opposite edges are joined")
 RADIUS = Parameter("radius", 0, "the distance within which points are neighbors")
 
 
@@ -34,6 +35,10 @@ def read_size(value: Any) -> tuple[int, int]:
     if rows * columns > MAX_CELLS:
         raise InputError(f"size {rows}x{columns} is past the limit of {MAX_CELLS:,} cells. Use a smaller size.")
     return rows, columns
+
+
+def size_text(size: tuple[int, int]) -> str:
+    return "x".join(map(str, dict.fromkeys(size)))
 
 
 def _one_of(name: str, *choices: Any) -> Callable[[Any], Any]:
@@ -84,9 +89,8 @@ FILE_OPTIONS: dict[str, Callable[[Any], Any]] = {
 READERS: dict[str, Callable[[Any], Any]] = {
     "habitat": _read_habitat,
     "size": read_size,
-    "wrap": Switch("wrap", True).read,
     "neighbors": _one_of("neighbors", 8, 4),
-    **{each.name: each.read for each in (COVER, PATCH_SCALE, REWIRING, RADIUS)},
+    **{each.name: each.read for each in (WRAP, COVER, PATCH_SCALE, REWIRING, RADIUS)},
     "species_radius": _read_species_radius,
     "habitat_value": _read_values,
     **FILE_OPTIONS,

@@ -81,8 +81,8 @@ class Setup:
             "preset": self.preset,
             "states": self.rule.states,
             "parameters": self.values,
-            "habitat": {**self.habitat, "habitat": _label(habitat)},
-            "start": self.start if isinstance(self.start, Mapping) else _label(self.start),
+            "habitat": {**self.habitat, "habitat": label_of(habitat)},
+            "start": self.start if isinstance(self.start, Mapping) else label_of(self.start),
             "seed": self.seed,
             "sha256": {each: checksum(each) for each in files},
         }
@@ -94,10 +94,10 @@ class Setup:
             {"habitat": self.habitat["habitat"]}, preset.settings
         )
         usual["habitat"] = preset.settings.get("habitat", "lattice")
-        now = {**self.habitat, "habitat": _label(self.habitat["habitat"]), **self.values}
+        now = {**self.habitat, "habitat": label_of(self.habitat["habitat"]), **self.values}
         changed = {name: value for name, value in now.items() if usual.get(name) != value}
         if not isinstance(self.start, Mapping):
-            changed["start"] = _label(self.start)
+            changed["start"] = label_of(self.start)
         elif self.start != self.rule.shares(preset.start):
             changed["start"] = {state: share for state, share in self.start.items() if share}
         return changed
@@ -115,7 +115,7 @@ class Setup:
             elif name == "habitat_value":
                 words += [word for each in value for word in (flag, str(each))]
             else:
-                text = "x".join(map(str, dict.fromkeys(value))) if name == "size" else str(value)
+                text = habitat_settings.size_text(value) if name == "size" else str(value)
                 words += ["--start-file" if name == "start" else flag, text]
         return shlex.join([*words, "--steps", str(steps), "--seed", str(self.seed)])
 
@@ -131,15 +131,18 @@ class Setup:
 
 def assignment(name: str, value: Any) -> str:
     """NAME=VALUE, from which the value is read back exactly."""
-    text = ";".join(",".join(map(str, row)) for row in value) if isinstance(value, tuple) else str(value).lower()
-    return f"{name}={text}"
+    return f"{name}={exact_text(value)}"
+
+
+def exact_text(value: Any) -> str:
+    return ";".join(",".join(map(str, row)) for row in value) if isinstance(value, tuple) else str(value).lower()
 
 
 def keywords(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={'inf' if value == float('inf') else value!r}" for name, value in values.items())
 
 
-def _label(source: Any) -> str:
+def label_of(source: Any) -> str:
     from spatialeco.habitats.files.contents import Upload
 
     if isinstance(source, Upload):

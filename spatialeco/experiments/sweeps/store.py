@@ -21,7 +21,8 @@ STORE, LOCK = "sweep.sqlite", ".lock"
 _SCHEMA = (
     "CREATE TABLE IF NOT EXISTS meta (key TEXT PRIMARY KEY, value TEXT)",
     # The points of the latest description, in order. A repeated point goes on from the replicate `first`.
-    "CREATE TABLE IF NOT EXISTS plan (position INTEGER PRIMARY KEY, point TEXT, first INTEGER, labels TEXT, command TEXT)",
+    "CREATE TABLE IF NOT EXISTS plan (position INTEGER PRIMARY KEY, point TEXT, first INTEGER, "
+    "labels TEXT, command TEXT)",
     "CREATE INDEX IF NOT EXISTS plan_by_point ON plan (point, first)",
     "CREATE TABLE IF NOT EXISTS runs (point TEXT, replicate INTEGER, seed INTEGER, version TEXT, "
     "row TEXT, tables TEXT, error TEXT, PRIMARY KEY (point, replicate))",

@@ -1,0 +1,151 @@
+// One or two automata, and the options for how they are shown.
+import { checkbox, h, select, svg } from "./dom.js";
+import { OVERLAY_DASHES } from "./run_plots.js";
+import { RunView } from "./run_view.js";
+
+const BRUSH_DIAMETERS = [1, 3, 9, 21, 51, 151];
+const PATTERNS_EVERY_MS = 400;
+const MOST_STEPS_A_FRAME = 10000;
+
+export function axisChoosers(axes, names, changed) {
+  const choosers = ["across", "up"].map((direction, axis) =>
+    select(`Phase plane, ${direction}`, names.map((name) => [name, name]), axes[axis], (name) => {
+      axes[axis] = name;
+      changed();
+    }),
+  );
+  return h("span", { class: "eco-option" }, "plane", choosers);
+}
+
+/** What sets each of two runs apart, such as "tau 1" and "tau 25". */
+function titlesOf(panes) {
+  const values = panes.map(({ fields }) => new Map(Object.values(fields).flat().map(({ name, value }) => [name, value])));
+  const differs = (name) => values.every((each) => each.has(name)) && values[0].get(name) !== values.at(-1).get(name);
+  return values.map((own, index) => {
+    const parts = [...own].filter(([name]) => differs(name)).map((pair) => pair.join(" "));
+    return `${"AB"[index]}: ${parts.slice(0, 3).join(", ") || (index ? "the same, until you change it" : "as set up")}`;
+  });
+}
+
+export class AutomataStage {
+  constructor(app, asked) {
+    Object.assign(this, { app, views: [], owed: 0, strokes: [], patternsDue: 0 });
+    this.brush = { on: false, state: null, diameter: 9 };
+    const overlays = (asked.get("view.overlays") ?? "").split(",").filter((name) => Object.hasOwn(OVERLAY_DASHES, name));
+    this.options = { overlays, recent: false, links: asked.has("view.links"), patterns: asked.get("view.patterns"), axes: [] };
+    this.runs = h("div", { class: "eco-runs" });
+    this.bar = h("div", { class: "eco-options" });
+    this.element = h("div", { class: "eco-stage" }, this.runs, this.bar);
+  }
+
+  setup({ panes, layouts }) {
+    if (this.views.length !== panes.length) {
+      this.views = panes.map((_, pane) => new RunView(this.brush, this.actionsOf(pane)));
+      this.runs.replaceChildren(...this.views.map((view) => view.element));
+      this.runs.classList.toggle("eco-two", panes.length > 1);
+    }
+    const titles = titlesOf(panes);
+    this.views.forEach((view, index) => view.setup(panes[index], layouts?.[index], titles[index]));
+    const names = panes[0].states.map((state) => state.name);
+    if (String(names) !== String(this.names)) {
+      this.names = names;
+      this.brush.on = false;
+      this.views.forEach((view) => view.showBrush());
+      this.options.axes = [];
+      if (!names.includes(this.options.patterns)) this.options.patterns = null;
+    }
+    if (layouts) this.strokes = [];
+    this.stale = this.staleLinks = this.stalePatterns = true;
+  }
+
+  actionsOf(pane) {
+    const { brush } = this;
+    return {
+      close: () => this.app.ask("split", { keep: 1 - pane }),
+      paint: (sites) => {
+        const last = this.strokes.at(-1);
+        if (last?.pane !== pane || last.state !== brush.state) this.strokes.push({ pane, state: brush.state, sites: new Set() });
+        sites.forEach((site) => this.strokes.at(-1).sites.add(site));
+      },
+      pick: (state) => {
+        Object.assign(brush, { on: !brush.on || brush.state !== state, state });
+        this.views.forEach((view) => view.showBrush());
+      },
+    };
+  }
+
+  /** Once the counts are known, since the phase plane opens on species that are present. */
+  buildBar(counts) {
+    const { options, brush, names } = this;
+    const rank = (name, code = names.indexOf(name)) => (counts[code] > 0) + 2 * this.views[0].states[code].species;
+    options.axes = [...names].sort((one, other) => rank(other) - rank(one)).slice(0, 2);
+    const set = (changes) => {
+      Object.assign(options, changes);
+      this.stale = this.staleLinks = this.stalePatterns = true;
+    };
+    const overlay = (name, label) => {
+      const line = svg("path", { d: "M0 5H24", stroke: "currentColor", "stroke-width": 2, "stroke-dasharray": OVERLAY_DASHES[name] });
+      return checkbox([label, svg("svg", { width: 24, height: 10 }, line)], options.overlays.includes(name), (on) =>
+        set({ overlays: [...options.overlays.filter((each) => each !== name), ...(on ? [name] : [])] }),
+      );
+    };
+    const labelled = (label, ...rest) => h("label", { class: "eco-option" }, label, select(label, ...rest));
+    this.bar.replaceChildren(
+      labelled("brush size", BRUSH_DIAMETERS.map((each) => [each, each]), brush.diameter, (size) => (brush.diameter = +size)),
+      checkbox("long links", options.links, (links) => set({ links })),
+      overlay("mean-field", "mean field"),
+      overlay("pair", "pair"),
+      checkbox("recent steps", options.recent, (recent) => set({ recent })),
+      labelled("patterns", [["", "off"], ...names.map((name) => [name, name])], options.patterns ?? "", (patterns) => set({ patterns })),
+      axisChoosers(options.axes, names, () => set({})),
+    );
+  }
+
+  /** Called at most once a screen refresh. `steps` is how many have fallen due since the last call. */
+  async work(steps, mostOwed) {
+    const { app, options } = this;
+    for (const { pane, state, sites } of this.strokes.splice(0)) {
+      await app.ask("paint", { pane, state }, { data: Int32Array.from(sites).buffer });
+      this.stale = this.stalePatterns = true;
+    }
+    this.owed = Math.min(this.owed + steps, mostOwed);
+    const due = Math.min(Math.floor(this.owed), MOST_STEPS_A_FRAME);
+    this.owed -= due;
+    if (due || this.stale) await this.frame(due);
+    if (this.staleLinks) {
+      this.staleLinks = false;
+      const found = options.links ? await app.ask("links") : null;
+      this.views.forEach((view, index) => view.map.picture.drawLinks(found?.[index]?.links ?? []));
+      if (found?.length && !found.some((each) => each.count) && !this.toldOfLinks) app.say("This set-up has no long links. Try a small world.");
+      this.toldOfLinks = options.links;
+    }
+    if (this.stalePatterns && performance.now() > this.patternsDue) await this.measure();
+  }
+
+  step() {
+    return this.frame(1);
+  }
+
+  async frame(steps) {
+    const { app, options } = this;
+    this.stale = false;
+    const frame = await app.ask("frame", { steps, recent: options.recent, overlays: options.overlays });
+    if (frame === undefined) this.stale = false; // or a failing frame would be asked for again at once
+    if (!frame) return;
+    if (!options.axes.length) this.buildBar(frame.panes[0].counts);
+    frame.panes.forEach((pane, index) => this.views[index].show(pane, frame.step, options));
+    this.stale ||= frame.panes.some((pane) => pane.pending);
+    this.stalePatterns ||= steps > 0;
+    app.showClock(`step ${frame.step.toLocaleString("en")}`);
+    if (steps && !frame.running) app.stopped("The model has stopped. Reset to run it again.");
+  }
+
+  async measure() {
+    const [name, began] = [this.options.patterns, performance.now()];
+    this.stalePatterns = false;
+    const found = name ? await this.app.ask("patterns", { state: name }) : null;
+    this.views.forEach((view, index) => view.plots.showPatterns(found?.[index], view.states.find((each) => each.name === name)));
+    // Measuring a large map must not take most of the time from running it.
+    this.patternsDue = name ? performance.now() + Math.max(PATTERNS_EVERY_MS, 4 * (performance.now() - began)) : 0;
+  }
+}

@@ -1,0 +1,45 @@
+// A control for each kind of field that Python describes. Python checks the values, so these take any text.
+import { button, checkbox, h, select } from "./dom.js";
+
+function textBox(field, change) {
+  const attributes = { type: "text", "aria-label": field.name, title: field.meaning, spellcheck: "false", autocomplete: "off" };
+  const box = h("input", attributes);
+  let shown;
+  box.addEventListener("change", () => change((shown = box.value)));
+  const show = (value) => {
+    const typing = document.activeElement === box && box.value !== shown;
+    if (!typing) box.value = shown = value;
+  };
+  return [box, show];
+}
+
+function caption({ name, symbol }) {
+  return h("span", { class: "eco-name" }, name.replace("start.", ""), symbol && h("em", {}, symbol));
+}
+
+/** Returns the element, and a function that shows a value in it. A `live` slider acts while it is dragged. */
+export function control(field, change, live) {
+  const meaning = field.meaning && h("small", {}, field.meaning);
+  if (field.kind === "choice") {
+    const menu = select(field.name, field.options, field.value, change);
+    return [h("label", { class: "eco-field" }, caption(field), menu), (value) => (menu.value = value)];
+  }
+  if (field.kind === "switch") {
+    const label = checkbox(caption(field), field.value, change);
+    return [h("div", { class: "eco-wide" }, label, meaning), (value) => (label.firstChild.checked = value)];
+  }
+  const [box, showText] = textBox(field, change);
+  if (field.kind === "text") {
+    const another = field.name === "seed" && button("↻", () => change("new"), { "aria-label": "New seed", title: "New seed" });
+    const label = h("label", { class: "eco-field" }, caption(field), h("span", { class: "eco-row" }, box, another));
+    return [live ? h("div", { class: "eco-wide" }, label, meaning) : label, showText];
+  }
+  const range = h("input", { type: "range", min: field.low, max: field.high, step: field.step, "aria-label": `${field.name} slider` });
+  range.addEventListener("input", () => showText(range.value));
+  range.addEventListener(live ? "input" : "change", () => change(range.value));
+  const show = (value) => {
+    showText(value);
+    range.value = value === "inf" ? field.high : value;
+  };
+  return [h("div", { class: "eco-wide eco-slider" }, h("label", { class: "eco-row" }, caption(field), box), range, meaning), show];
+}

@@ -1,0 +1,54 @@
+// One automaton: its map, a legend that is also the brush's palette, and its plots.
+import { button, h, setText } from "./dom.js";
+import { MapView } from "./map.js";
+import { RunPlots } from "./run_plots.js";
+
+export class RunView {
+  /** `actions` has paint(sites), pick(state), which takes null for no habitat, and close(). */
+  constructor(brush, actions) {
+    Object.assign(this, { brush, actions, map: new MapView(brush, actions.paint), plots: new RunPlots() });
+    this.title = h("span");
+    this.legend = h("div", { class: "eco-legend", role: "group", "aria-label": "Legend and brushes" });
+    this.heading = h("h2", {}, this.title, button("×", actions.close, { "aria-label": "Close this run" }));
+    this.element = h("section", { class: "eco-run" }, this.heading, this.map.element, this.legend, this.plots.element);
+  }
+
+  setup({ states, outside }, layout, title) {
+    const { picture } = this.map;
+    if (layout) picture.setLayout(layout);
+    picture.setColors(states, outside);
+    this.map.names = states.map((state) => state.name);
+    setText(this.title, title);
+    const entries = states.map(({ name, color, ink }) => ({ name, color: picture.layout.places ? ink : color }));
+    if (JSON.stringify(entries) !== this.drawnEntries) this.buildLegend([...entries, { name: null, color: outside }]);
+    this.drawnEntries = JSON.stringify(entries);
+    this.states = states;
+  }
+
+  buildLegend(entries) {
+    this.chips = entries.map(({ name, color }) => {
+      const share = h("span", { class: "eco-share" });
+      const parts = [h("i", { style: { background: color } }), name ?? "no habitat", name && share];
+      const title = name ? `Paint ${name}` : "Clear habitat";
+      return { name, share, element: button(parts, () => this.actions.pick(name), { title, "aria-label": title }) };
+    });
+    this.legend.replaceChildren(...this.chips.map((chip) => chip.element));
+    this.showBrush();
+  }
+
+  showBrush() {
+    for (const { name, element } of this.chips) element.setAttribute("aria-pressed", this.brush.on && this.brush.state === name);
+    this.map.element.classList.toggle("eco-painting", this.brush.on);
+  }
+
+  show(frame, step, options) {
+    const sites = frame.counts.reduce((sum, count) => sum + count) || 1;
+    frame.counts.forEach((count, code) => {
+      const percent = (100 * count) / sites;
+      const gone = Object.hasOwn(frame.lost, this.chips[code].name) ? "lost" : "0%";
+      setText(this.chips[code].share, !count ? gone : percent < 1 ? "<1%" : `${percent.toFixed(0)}%`);
+    });
+    this.map.show(frame.state);
+    this.plots.show(frame, step, this.states, options);
+  }
+}

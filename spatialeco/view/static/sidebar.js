@@ -1,0 +1,62 @@
+import { control } from "./controls.js";
+import { button, h } from "./dom.js";
+import { loopDiagram } from "./loop.js";
+import { UploadForm } from "./upload.js";
+
+const FOLDED_GROUPS = { habitat: "Shape of the habitat", start: "Start" };
+
+export class Sidebar {
+  constructor(app) {
+    Object.assign(this, { app, pane: 0, opened: new Set(), element: h("aside", { "aria-label": "Set-up" }) });
+  }
+
+  /** Controls are rebuilt only when they differ, so that a slider keeps its drag and its focus. */
+  setup(setup = this.latest) {
+    this.pane = setup.panes.length > (this.latest?.panes.length ?? 2) ? 1 : Math.min(this.pane, setup.panes.length - 1);
+    this.latest = setup;
+    const { fields, states, arrows } = setup.panes[this.pane];
+    const shape = JSON.stringify([this.pane, setup.panes.length, fields], (key, value) => (key === "value" ? undefined : value));
+    if (shape !== this.shape) this.build(setup, fields);
+    this.shape = shape;
+    for (const { name, value } of Object.values(fields).flat()) {
+      if (!this.app.connection.isWaiting(`${this.pane} ${name}`)) this.shows.get(name)(value);
+    }
+    this.loop.replaceChildren(...(arrows.length ? [loopDiagram(states, arrows)] : []));
+  }
+
+  build(setup, fields) {
+    const { app, pane } = this;
+    const focused = this.element.contains(document.activeElement) && document.activeElement.getAttribute("aria-label");
+    this.shows = new Map();
+    const controls = (group) =>
+      (fields[group] ?? []).map((field) => {
+        const change = (value) => app.change(pane, field.name, value);
+        const [element, show] = control(field, change, group === "parameters");
+        this.shows.set(field.name, show);
+        return element;
+      });
+    const grid = (children) => h("div", { class: "eco-fields" }, children);
+    const folded = Object.entries(FOLDED_GROUPS).filter(([group]) => fields[group]?.length).map(([group, title]) => {
+      const ontoggle = (event) => this.opened[event.target.open ? "add" : "delete"](group);
+      return h("details", { open: this.opened.has(group), ontoggle }, h("summary", {}, title), grid(controls(group)));
+    });
+    const send = (name, options, data) => app.ask("upload", { pane: this.pane, name, options }, { data });
+    this.upload ??= new UploadForm(setup.upload, send, (...words) => app.say(...words));
+    const identity = controls("model");
+    if (setup.kind === "automaton") identity.splice(3, 0, this.upload.opener, this.upload.details);
+    this.loop = h("div");
+    this.element.replaceChildren(...this.tabs(setup), grid(identity), this.loop, grid(controls("parameters")), ...folded);
+    [...this.element.querySelectorAll("[aria-label]")].find((each) => each.getAttribute("aria-label") === focused)?.focus();
+  }
+
+  tabs({ panes }) {
+    const tab = (_, pane) => {
+      const choose = () => {
+        this.pane = pane;
+        this.setup();
+      };
+      return button(`Run ${"AB"[pane]}`, choose, { "aria-pressed": String(pane === this.pane), "aria-label": `Set up run ${"AB"[pane]}` });
+    };
+    return panes.length > 1 ? [h("div", { class: "eco-fields eco-tabs" }, panes.map(tab))] : [];
+  }
+}
