@@ -1,5 +1,6 @@
 """spatialeco view"""
 
+import secrets
 from typing import Annotated, Any
 
 import typer
@@ -9,7 +10,7 @@ from spatialeco.cli.options import text
 from spatialeco.errors import InputError
 from spatialeco.rules.parameters import Parameter
 
-OPENING = "ants", "spirals", 200
+OPENING = "ants", "spirals", 140
 _PORT = Parameter("--port", 0, high=65535, whole=True)
 
 
@@ -38,6 +39,7 @@ def view(
         settings = {"size": OPENING[2]} if not settings and not preset else settings
         model, preset = OPENING[0], preset or OPENING[1]
     starting, values = options.pairs("--start", start) or None, options.assignments(set_)
+    seed = seed or str(secrets.randbelow(10**6))  # short enough to read from a projector
     given: Setup | Equations
     if isinstance(find_model(model), Rule):
         given = Setup.resolve(model, preset, starting, seed, values | settings)

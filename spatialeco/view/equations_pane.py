@@ -22,6 +22,10 @@ from spatialeco.view.menu import Choice, Menu
 
 _SAMPLES = (4000, 12_000)  # in a solution of the usual length, and at most
 _MOST_EARLIER = 6
+_NO_SPACE = (
+    "The same rule with no space, as equations for the share of sites in each state. Click in the phase plane to "
+    "start elsewhere, and choose a lattice to see what space changes."
+)
 _LIMIT = Parameter("An axis", 0, low=-math.inf)
 
 
@@ -49,7 +53,7 @@ class EquationsPane:
         group_of = {name: group for group, members in equations._groups.items() for name in members}
         moving = series.drop(columns=[getattr(model, "empty", None)], errors="ignore")
         return {
-            "story": model.preset(equations.preset).description,
+            "story": _NO_SPACE if equations._closure else model.preset(equations.preset).description,
             "states": [
                 {
                     "name": name,

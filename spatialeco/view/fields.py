@@ -25,13 +25,15 @@ def _one_of(name: str, value: Any, options: Iterable[Any] | Mapping[str, str]) -
     return {"kind": "choice", "name": name, "value": str(value), "options": list(labels.items())}
 
 
-def _declared(parameter: Parameter, value: Any) -> Field:
+def _declared(parameter: Parameter, value: Any, preset: Mapping[str, Any]) -> Field:
     field = _text(parameter.name, value, parameter.meaning) | {"symbol": parameter.symbol}
     if isinstance(parameter, Matrix):
         return field | {"value": exact_text(value) if value else ""}
     if isinstance(parameter, Switch):
         return field | {"kind": "switch", "value": value}
     low, high = parameter.slider_range
+    if high < (usual := parameter.read(preset.get(parameter.name, parameter.default))) < math.inf:
+        high = min(2 * usual, parameter.high)
     step = 1 if parameter.whole else 10.0 ** math.floor(math.log10((high - low or 1) / 100) + 1e-6)
     return field | {"kind": "slider", "value": f"{value:.12g}", "low": low, "high": high, "step": step}
 
@@ -39,7 +41,7 @@ def _declared(parameter: Parameter, value: Any) -> Field:
 def _identity(menu: Menu, choice: Choice, habitat: Any) -> list[Field]:
     declared = menu.models[choice.model]
     fields = [
-        _one_of("model", choice.model, menu.models),
+        _one_of("model", choice.model, list(menu.models)),
         _one_of("preset", choice.preset, [each.name for each in declared.presets]),
     ]
     if isinstance(declared, Rule):
@@ -54,15 +56,15 @@ def _identity(menu: Menu, choice: Choice, habitat: Any) -> list[Field]:
 
 
 def of_automaton(menu: Menu, choice: Choice, setup: Setup) -> dict[str, list[Field]]:
-    habitat, rule = setup.habitat, setup.rule
+    habitat, rule, preset = setup.habitat, setup.rule, setup.rule.preset(setup.preset).settings
     size = [_text("size", settings.size_text(habitat["size"]), "N, or ROWSxCOLUMNS")] if "size" in habitat else []
     shape = settings.COVER, settings.PATCH_SCALE, settings.REWIRING, settings.WRAP
     by_shares = isinstance(setup.start, Mapping) and "state_column" not in habitat
     return {
         "model": [*_identity(menu, choice, habitat["habitat"]), *size, _text("seed", choice.seed)],
-        "parameters": [_declared(each, setup.values[each.name]) for each in rule.parameters],
+        "parameters": [_declared(each, setup.values[each.name], preset) for each in rule.parameters],
         "habitat": [
-            *(_declared(each, habitat[each.name]) for each in shape if each.name in habitat),
+            *(_declared(each, habitat[each.name], preset) for each in shape if each.name in habitat),
             _one_of("neighbors", habitat["neighbors"], (8, 4)),
         ],
         "start": [_text(START + state, f"{setup.start[state]:.4g}") for state in rule.species if by_shares],
@@ -70,13 +72,13 @@ def of_automaton(menu: Menu, choice: Choice, setup: Setup) -> dict[str, list[Fie
 
 
 def of_equations(menu: Menu, choice: Choice, equations: Equations, until: float) -> dict[str, list[Field]]:
-    model = _identity(menu, choice, EQUATIONS)
+    model, preset = _identity(menu, choice, EQUATIONS), equations.model.preset(equations.preset).settings
     model += [_one_of("approximation", choice.approximation, APPROXIMATIONS)] if choice.approximation else []
     model += [_text("until", f"{until:g}", "how long the solution is")]
     model += [_text("seed", choice.seed)] if equations._is_random else []
     starts = {name: value for name, value in equations.start.items() if name != getattr(equations.model, "empty", None)}
     return {
         "model": model,
-        "parameters": [_declared(each, equations.parameters[each.name]) for each in equations.model.parameters],
+        "parameters": [_declared(each, equations.parameters[each.name], preset) for each in equations.model.parameters],
         "start": [_text(START + name, f"{starts[name]:.4g}") for name in starts if len(starts) <= _MOST_STARTS],
     }

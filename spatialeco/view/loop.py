@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ _MOST_STATES = 12  # more would make no picture
 
 def arrows(rule: Rule, values: Mapping[str, Any]) -> list[dict[str, Any]]:
     """An arrow's `weight` is its mean chance beside the one other state that favors it most. That also finds the
-    arrows of a vote, which declares none. A `slow` arrow acts only on some steps.
+    arrows of a vote, which declares none; one that is much weaker than its reverse is left out. A `slow` arrow acts
+    only on some steps.
     """
     if len(rule.states) > _MOST_STATES:
         return []
@@ -26,14 +28,13 @@ def arrows(rule: Rule, values: Mapping[str, Any]) -> list[dict[str, Any]]:
         for source in each.sources if isinstance(each, Transition) else ():
             pair = source, each.target  # type: ignore[union-attr]
             declared[pair] = declared.get(pair, True) and each.when is not None
-    found = []
-    for source in rule.states:
-        weights = np.max([_mean_chances(rule, values, source, other) for other in rule.states], axis=0)
-        for target, weight in zip(rule.states, weights.tolist(), strict=True):
-            if target != source and (weight > 0 or (source, target) in declared):
-                slow = declared.get((source, target), False)
-                found.append({"source": source, "target": target, "weight": weight, "slow": slow})
-    return found
+    chances = [[_mean_chances(rule, values, own, other) for other in rule.states] for own in rule.states]
+    weights = dict(zip(product(rule.states, repeat=2), np.max(chances, axis=1).ravel().tolist(), strict=True))
+    return [
+        {"source": source, "target": target, "weight": weight, "slow": declared.get((source, target), False)}
+        for (source, target), weight in weights.items()
+        if source != target and ((source, target) in declared or weight > weights[target, source] / 2)
+    ]
 
 
 def _mean_chances(rule: Rule, values: Mapping[str, Any], own: str, other: str) -> np.ndarray:

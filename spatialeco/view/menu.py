@@ -133,7 +133,7 @@ class Menu:
         room, taken = max(0.0, 1 - sum(given.values())), sum(others.values())
         if taken > room or not rule.empty:
             others = {state: room * (share / taken if taken else 1 / len(others)) for state, share in others.items()}
-        return replace(choice, start=others | given)
+        return replace(choice, start={state: (others | given)[state] for state in rule.species})
 
     def _afresh(self, choice: Choice, model: Any, preset: Any) -> Choice:
         """A habitat from a file stays, so that each model can be tried on it."""

@@ -4,6 +4,7 @@ import errno
 import ipaddress
 import os
 import socket
+import warnings
 import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
@@ -43,6 +44,7 @@ def serve(offered: Menu, host: str, port: int | None, browser: bool, announce: C
         trial.on_frame(1)
         del trial
         os.environ.update(_SOLARA)
+        warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for pages inside other sites
         import uvicorn
         from solara.server import settings
         from solara.server.starlette import app
@@ -86,6 +88,8 @@ class _Guarded:
             await send(message)
 
         if scope["type"] == "lifespan" or not (refusal := self._refusal(scope)):
+            # Compressing Solara's scripts takes longer than sending them, and would stall the other tabs.
+            scope["headers"] = [each for each in scope.get("headers", ()) if each[0] != b"accept-encoding"]
             await self._app(scope, receive, with_policy)
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close"})

@@ -6,7 +6,7 @@ import { showTexts } from "./share.js";
 import { Sidebar } from "./sidebar.js";
 
 const SPEEDS = [1, 2, 4, 8, 15, 30, 60, 120, 300, 1000, 3000, 10000, 30000]; // steps a second
-const USUAL_SPEED = 30;
+const USUAL_SPEED = 15;
 const MESSAGE_MS = 15000;
 const DOWNLOADS = { series: "Series (CSV)", picture: "Picture (PNG)", animation: "Animation (GIF)", state: "State (.npy)" };
 const OF_EQUATIONS = ["series", "picture"];

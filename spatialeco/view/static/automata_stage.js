@@ -27,6 +27,11 @@ function titlesOf(panes) {
   });
 }
 
+function linksInWords({ links, count }) {
+  if (!count) return "There are no long links. Try a small world.";
+  return `${links.length / 2 < count ? `A sample of ${links.length / 2} of the` : "All"} ${count} long links.`;
+}
+
 export class AutomataStage {
   constructor(app, asked) {
     Object.assign(this, { app, views: [], owed: 0, strokes: [], patternsDue: 0 });
@@ -91,7 +96,7 @@ export class AutomataStage {
     };
     const labelled = (label, ...rest) => h("label", { class: "eco-option" }, label, select(label, ...rest));
     this.bar.replaceChildren(
-      labelled("brush size", BRUSH_DIAMETERS.map((each) => [each, each]), brush.diameter, (size) => (brush.diameter = +size)),
+      labelled("brush", BRUSH_DIAMETERS.map((each) => [each, each]), brush.diameter, (size) => (brush.diameter = +size)),
       checkbox("long links", options.links, (links) => set({ links })),
       overlay("mean-field", "mean field"),
       overlay("pair", "pair"),
@@ -116,7 +121,7 @@ export class AutomataStage {
       this.staleLinks = false;
       const found = options.links ? await app.ask("links") : null;
       this.views.forEach((view, index) => view.map.picture.drawLinks(found?.[index]?.links ?? []));
-      if (found?.length && !found.some((each) => each.count) && !this.toldOfLinks) app.say("This set-up has no long links. Try a small world.");
+      if (found && !this.toldOfLinks) app.say(found.map(linksInWords).join(" "));
       this.toldOfLinks = options.links;
     }
     if (this.stalePatterns && performance.now() > this.patternsDue) await this.measure();
@@ -146,6 +151,6 @@ export class AutomataStage {
     const found = name ? await this.app.ask("patterns", { state: name }) : null;
     this.views.forEach((view, index) => view.plots.showPatterns(found?.[index], view.states.find((each) => each.name === name)));
     // Measuring a large map must not take most of the time from running it.
-    this.patternsDue = name ? performance.now() + Math.max(PATTERNS_EVERY_MS, 4 * (performance.now() - began)) : 0;
+    this.patternsDue = name ? performance.now() + Math.max(PATTERNS_EVERY_MS, Math.min(2000, 4 * (performance.now() - began))) : 0;
   }
 }

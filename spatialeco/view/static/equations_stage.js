@@ -5,7 +5,7 @@ import { button, h, setText } from "./dom.js";
 import { Orbit } from "./orbit.js";
 
 const SETTLE_MS = 250; // equilibria are slow to find, so they wait for a slider to rest
-const STEPS_A_SOLUTION = 1000;
+const STEPS_A_SOLUTION = 600;
 const RESTS = { stable: ["●", INK], unstable: ["○", "white"], neutral: ["◍", GREY], saddle: ["✕", INK] };
 
 export class EquationsStage {
@@ -28,7 +28,9 @@ export class EquationsStage {
     const valuesOf = (path) => new Map(names.map((name, index) => [name, column(path, names.length, index)]));
     Object.assign(this, { pane, values: valuesOf(pane.path), earlier: pane.earlier.map(valuesOf), portrait: null });
     this.shown = pane.states.filter((state) => state.species);
-    const groups = [...new Map(this.shown.toReversed().map((state) => [state.group, state])).values()].reverse();
+    const total = ({ name }) => this.values.get(name).reduce((sum, value) => sum + Math.abs(value));
+    const commonest = (group) => this.shown.filter((state) => state.group === group).sort((one, other) => total(other) - total(one))[0];
+    const groups = [...new Set(this.shown.map((state) => state.group))].map(commonest);
     if (String(names) !== String(this.names)) {
       const moving = groups.map((state) => state.name).filter((name) => this.values.get(name).some(Boolean));
       const ranked = [...new Set([...moving, ...names])];
@@ -110,8 +112,8 @@ export class EquationsStage {
     const [xs, ys] = this.axes.map((name) => values.get(name));
     const pairs = (points) => [column(points, 2, 0), column(points, 2, 1)];
     this.plane.show(...this.ranges, (chart) => {
-      for (const each of this.earlier) chart.line(...this.axes.map((name) => each.get(name)), "#c4c7cc", { width: 1 });
-      chart.line(xs, ys, "#0072b2", { width: 1, alpha: pane.discrete ? 0.3 : 0.8 });
+      for (const each of this.earlier) chart.line(...this.axes.map((name) => each.get(name)), "#d0d7de", { width: 1 });
+      chart.line(xs, ys, "#6e7781", { width: 1, alpha: pane.discrete ? 0.3 : 0.8 });
       for (const [name, lines] of Object.entries(portrait?.isoclines ?? {})) {
         for (const line of lines) chart.line(...pairs(line), this.inkOf(name), { width: 2.5 });
       }

@@ -10,7 +10,7 @@ export function loopDiagram(states, arrows) {
       return [name, [LOOP_WIDTH / 2 + 62 * Math.sin(angle), LOOP_HEIGHT / 2 - 52 * Math.cos(angle)]];
     }),
   );
-  const inks = new Map(states.map(({ name, ink }) => [name, ink]));
+  const inks = new Map(states.map(({ name, ink, color }) => [name, ink === color ? ink : "#6e7781"]));
   const toward = (from, to, distance) => from.map((each, axis) => each + ((to[axis] - each) * distance) / Math.hypot(to[0] - from[0], to[1] - from[1]));
   const paths = arrows.map(({ source, target, weight, slow }) => {
     const [from, to] = [places.get(source), places.get(target)];
@@ -21,7 +21,7 @@ export function loopDiagram(states, arrows) {
     const line = { fill: "none", stroke: color, "stroke-width": 1 + 2 * weight, "stroke-dasharray": slow && "4 3" };
     return svg(
       "g",
-      { opacity: Math.min(1, 0.35 + 2 * weight) },
+      { opacity: Math.min(1, 0.6 + 2 * weight) },
       svg("path", { d: `M${toward(from, bend, NODE_RADIUS + 2)}Q${bend} ${base}`, ...line }),
       svg("polygon", { points: [tip, ...wings].join(" "), fill: color }),
     );

@@ -126,8 +126,7 @@ export class MapPicture {
 
   drawLinks(longLinks = this.longLinks) {
     this.longLinks = longLinks;
-    const faint = `rgba(0, 0, 0, ${longLinks.length > 600 ? 0.3 : 0.7})`;
-    for (const [surface, links, color] of [[this.under, this.layout?.links ?? [], "#d8dee4"], [this.over, longLinks, faint]]) {
+    for (const [surface, links, color] of [[this.under, this.layout?.links ?? [], "#d8dee4"], [this.over, longLinks, "#e0149a99"]]) {
       const context = this.scale && surface.cleared();
       if (!context) continue;
       context.beginPath();

@@ -32,7 +32,7 @@ export class RunView {
       const title = name ? `Paint ${name}` : "Clear habitat";
       return { name, share, element: button(parts, () => this.actions.pick(name), { title, "aria-label": title }) };
     });
-    this.legend.replaceChildren(...this.chips.map((chip) => chip.element));
+    this.legend.replaceChildren(...this.chips.map((chip) => chip.element), h("small", {}, "← click to paint"));
     this.showBrush();
   }
 
