@@ -80,7 +80,7 @@ def attractor(
     settling = TRANSIENT.read(equations._transient if transient is None else transient)
     span = WINDOW.read(equations._window if window is None else window)
     solver, time = equations._solver, settling
-    state = solver.run(equations._start, [0, time], tolerance=_TOLERANCE).values[-1]
+    state = solver.run(equations._start, [0, time], tolerance=_TOLERANCE).values[-1] if time else equations._start
     for _ in range(1 if window or equations._closure else _PATIENCE):
         found = _judge(equations, state, time, span, variable)
         if found.verdict != "undecided":

@@ -93,8 +93,9 @@ def test_turing_spirals_and_shuffled_maps_do_not_overlap():
     assert all(each.statistic("spiral_cores") > 10 for each in kinds[1])
 
 
-def test_two_scales_has_two_lengths():
-    short, long = sorted(ants("two-scales", "solenopsis", 0).lengths)
+@pytest.mark.parametrize("seed", range(4))
+def test_the_phorids_of_two_scales_have_two_lengths(seed):
+    short, long = sorted(ants("two-scales", "phorid", seed).lengths)
     assert short < 6 and long > 5 * short
 
 

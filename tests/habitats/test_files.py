@@ -94,7 +94,8 @@ def test_junk_is_read_or_refused_in_words(junk, as_points):
     try:
         assert read(junk, **{"radius": 1} if as_points else {}).sites
     except InputError as error:
-        assert "cannot be read (" not in str(error)  # the net under the libraries, which text should not reach
+        # That wording is the net under the libraries, which text should not reach.
+        assert "cannot be read (" not in str(error) or junk.startswith((b"II", b"MM", b"PK", b"\x89", b"\x93"))
 
 
 def written(write):
@@ -155,6 +156,7 @@ def test_a_state_column_and_a_radius_for_one_species(here):
         ("1,0,1\n1,0\n0,0,1\n", {}, "Line 2"),
         ("1,0,1\n1,o,1\n0,0,1\n", {}, "Line 2"),
         ("x,y\n1,2\n3,\n", {"radius": 1}, "Line 3 has no y"),
+        ("bush,x,y\na,1,2\nb,3,4\nTotal,4,6\n", {"radius": 1}, "Line 4 is a 'Total' row"),
         ("x,y\n1,2\n3,4\n", {}, "--radius"),
         ("a,b,c\n1.5,2.5,3.5\n", {"radius": 1}, "--x-column"),
         ("0,1,2\n2,1,0\n1,1,2\n", {}, "--header"),

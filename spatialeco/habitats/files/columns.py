@@ -19,6 +19,7 @@ LONGITUDE = re.compile(f"(?:decimal|gps)?(lon|long|lng|longitude?){_UNIT}")
 LATITUDE = re.compile(f"(?:decimal|gps)?(lat|latitude?){_UNIT}")
 SOURCE = re.compile("source|from|node1|nodea|fromnode(id)?|site1")
 TARGET = re.compile("target|to|node2|nodeb|tonode(id)?|site2")
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 
 EQUATOR_METRES, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014  # WGS 84
 
@@ -62,6 +63,9 @@ def read_points(sheet: Sheet, names: Sequence[str], block: np.ndarray, rows: np.
         raise InputError(
             f"{sheet.unit} {sheet.lines[rows[row]]} has no {labels[(x + y)[axis]]}. Fill it in or remove the plant."
         )
+    for cell in block[-1].tolist():
+        if _SUMMARY.fullmatch(sheet.texts[cell]):
+            raise InputError(f"{sheet.unit} {sheet.lines[rows[-1]]} is a {brief(sheet.texts[cell])} row. Remove it.")
     reading.notes.append(f"Coordinates are from {labels[x[0]]} and {labels[y[0]]}.")
     states, used = None, x + y
     if options.state_column:

@@ -92,7 +92,10 @@ def _find_heading(sheet: Sheet) -> tuple[int | None, int, str | None]:
         above = head[position - 1] if position else None
         if above is not None and options.header is not False:
             names = [name for name in _cells(sheet, above) if name]
-            if len(names) > 1 and len(names) in (width, width - 1) and not _is_counting(sheet.row(index)):
+            firsts = [sheet.row(each)[0] for each in head[position:]]
+            # R's write.table has one name too few, for its row names. Those never repeat.
+            fits = len(names) == width or (len(names) == width - 1 and len(set(firsts)) == len(firsts))
+            if len(names) > 1 and fits and not _is_counting(sheet.row(index)):
                 return above, index, None
         return (index, index + 1, None) if options.header else (None, index, None)
     raise InputError("No rows of data were found. Save a plain table of numbers as CSV.")

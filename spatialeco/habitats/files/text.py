@@ -57,7 +57,7 @@ def _fit(sample: Sequence[str], separator: str) -> tuple[bool, int, int]:
     """The right separator splits most lines, leaves the most cells numbers, and gives even rows."""
     rows = [[cell.strip() for cell in _split_line(line, separator)] for line in sample]
     splits = 2 * sum(len(row) > 1 for row in rows) >= len(rows)
-    score = sum(1 if is_value(cell) else -1 for row in rows for cell in row if cell)
+    score = sum(1 if is_value(cell) else -1 - 2 * ("\t" in cell or ";" in cell) for row in rows for cell in row if cell)
     return splits, score, max(Counter(map(len, rows)).values(), default=0)
 
 

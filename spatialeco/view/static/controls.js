@@ -1,16 +1,11 @@
 // A control for each kind of field that Python describes. Python checks the values, so these take any text.
-import { button, checkbox, h, select } from "./dom.js";
+import { button, checkbox, h, onEntered, select } from "./dom.js";
 
 function textBox(field, change) {
   const attributes = { type: "text", "aria-label": field.name, title: field.meaning, spellcheck: "false", autocomplete: "off" };
   const box = h("input", attributes);
-  let shown;
-  box.addEventListener("change", () => change((shown = box.value)));
-  const show = (value) => {
-    const typing = document.activeElement === box && box.value !== shown;
-    if (!typing) box.value = shown = value;
-  };
-  return [box, show];
+  const isTyping = onEntered(box, change);
+  return [box, (value) => isTyping() || (box.value = value)];
 }
 
 function caption({ name, symbol }) {

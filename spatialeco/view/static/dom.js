@@ -35,6 +35,19 @@ export function checkbox(label, checked, changed) {
   return h("label", { class: "eco-check" }, box, label);
 }
 
+/** On Enter or on leaving the box. A notebook takes Enter for itself, so that no change event follows it. */
+export function onEntered(box, entered) {
+  let edited = false;
+  const finish = () => {
+    if (edited) entered(box.value);
+    edited = false;
+  };
+  box.addEventListener("input", () => (edited = true));
+  box.addEventListener("blur", finish);
+  box.addEventListener("keydown", (event) => event.key === "Enter" && finish());
+  return () => edited;
+}
+
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }

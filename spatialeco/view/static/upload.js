@@ -1,5 +1,5 @@
 // The browser keeps the file, and sends it again whenever an option for reading it changes.
-import { button, h } from "./dom.js";
+import { button, h, onEntered } from "./dom.js";
 
 export class UploadForm {
   /** `send(name, options, bytes)` resolves to notes on how the file was read, or to nothing if it was refused. */
@@ -7,7 +7,8 @@ export class UploadForm {
     Object.assign(this, { mostBytes: bytes, send, say });
     const picker = h("input", { type: "file", hidden: true });
     picker.addEventListener("change", () => this.choose(picker.files[0]).finally(() => (picker.value = "")));
-    this.boxes = new Map(options.map((name) => [name, h("input", { type: "text", "aria-label": name, onchange: () => this.upload() })]));
+    this.boxes = new Map(options.map((name) => [name, h("input", { type: "text", "aria-label": name })]));
+    this.boxes.forEach((box) => onEntered(box, () => this.upload()));
     const fields = [...this.boxes].map(([name, box]) => h("label", { class: "eco-field" }, h("span", { class: "eco-name" }, name), box));
     this.notes = h("small", { class: "eco-wide" });
     this.name = h("summary");
