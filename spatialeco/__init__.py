@@ -39,6 +39,8 @@ _HOMES = {
     "sweep": "experiments.sweeps.runner",
     "read_results": "experiments.sweeps.runner",
     "report": "experiments.sweeps.report",
+    "reproduce": "experiments.papers.gallery",
+    "competition_coefficients": "analysis.censuses",
     "plot": "plots.any_result",
     "watch": "view.widget",
     "animate": "plots.animation",

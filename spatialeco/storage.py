@@ -11,7 +11,7 @@ from typing import Any
 from spatialeco._version import __version__
 from spatialeco.errors import InputError
 
-FORMAT_VERSIONS = {"run": 1, "checkpoint": 1, "solution": 1, "comparison": 1, "experiment": 1, "sweep": 1}
+FORMAT_VERSIONS = {"run": 1, "checkpoint": 1, "solution": 1, "comparison": 1, "experiment": 1, "sweep": 1, "gallery": 1}
 
 
 def stamp(kind: str) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from spatialeco._version import __version__
-from spatialeco.cli import comparing, inspecting, listing, ode, patterns, run, sweeping, viewing
+from spatialeco.cli import comparing, inspecting, listing, ode, patterns, reproducing, run, sweeping, viewing
 from spatialeco.errors import InputError
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ app.command()(ode.ode)
 app.command()(comparing.compare)
 app.command()(inspecting.inspect)
 app.command()(patterns.patterns)
+app.command()(reproducing.reproduce)
 
 
 def _print_version(asked: bool) -> None:

@@ -27,6 +27,7 @@ StartOption = Annotated[
 ]
 SeedOption = Annotated[str | None, text("S", "The random seed. [default: a new one]")]
 OutOption = Annotated[Path | None, text("DIR", "The folder for the results.")]
+WorkersOption = Annotated[str | None, text("N", "How many processes. [default: all cores]")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace output that already exists.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 PictureOption = Annotated[Path | None, text("FILE", "Draw it, as .png, .svg or .pdf.")]

@@ -20,7 +20,7 @@ _MOST_ROWS = 60
 def sweep(
     file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The experiment.")],
     out: Annotated[Path, text("DIR", "The folder for the results. The same command resumes there.")],
-    workers: Annotated[str | None, text("N", "How many processes. [default: all cores]")] = None,
+    workers: options.WorkersOption = None,
     scheduler: Annotated[str | None, text("ADDRESS", "Run on a Dask cluster, as in tcp://HOST:8786.")] = None,
 ) -> None:
     """Run an experiment: many runs over a grid or a sample of settings."""

@@ -46,8 +46,9 @@ def draw_cover(axes: Axes, run: Simulation, species: tuple[str, ...] | None = No
     axes.margins(x=0)
 
 
-def state_legend(figure: Figure, rule: Rule) -> None:
-    legend_below(figure, [Patch(facecolor=color, edgecolor=GREY, label=state) for state, color in rule.palette.items()])
+def state_legend(figure: Figure, rule: Rule, states: tuple[str, ...] = ()) -> None:
+    patches = [Patch(facecolor=rule.palette[state], edgecolor=GREY, label=state) for state in states or rule.states]
+    legend_below(figure, patches)
 
 
 def plot_run(model: Simulation) -> Figure:

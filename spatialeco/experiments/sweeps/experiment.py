@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import shlex
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -93,13 +94,19 @@ class Experiment:
         given = {"habitat": self.job.settings.get("habitat"), "start": self.job.start}
         return {name: of_source(value) for name, value in given.items() if not isinstance(value, str)}
 
+    @cached_property
+    def _all_square(self) -> bool:
+        return all(rows == columns for rows, columns in {**self.grid, **self.sample}["size"])
+
+    @cached_property
+    def _habitat_names(self) -> Counter[str]:
+        return Counter(Path(each).name for each in set({**self.grid, **self.sample}["habitat"]))
+
     def _label(self, name: str, value: Any) -> Any:
         if name == "size":
-            square = all(rows == columns for rows, columns in {**self.grid, **self.sample}[name][:1000])
-            return value[0] if square and value[0] == value[1] else "{}x{}".format(*value)
+            return value[0] if self._all_square else "{}x{}".format(*value)
         if name == "habitat":
-            files = [Path(each).name for each in set({**self.grid, **self.sample}[name])]
-            return Path(value).name if files.count(Path(value).name) == 1 else value
+            return Path(value).name if self._habitat_names[Path(value).name] == 1 else value
         if isinstance(value, tuple | dict):
             return value[0] if name == "habitat_value" and len(value) == 1 else str(plain(value))
         return value
