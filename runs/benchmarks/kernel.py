@@ -3,20 +3,17 @@
 Everything is timed in turn, round after round, and each ratio is the median of its rounds.
 """
 
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from typing import Any
 
 import numpy as np
 import rivals
+from commands import QUICK, command
 from rivals import Timer
 
 from spatialeco import Model
 
-QUICK = "--quick" in sys.argv
 ROUNDS, UPDATES = (1, 2e7) if QUICK else (9, 3e8)
 LARGE, HUGE = (1000, 2000) if QUICK else (8000, 20000)
 MODELS = {"predator-prey": {}, "coffee": {"tau": 10}, "ants": {}}
@@ -71,16 +68,6 @@ def report_rates() -> None:
             ratio(f"predator-prey {side}, two threads", f"predator-prey {side}"),
         )
     print(f"rate at {HUGE} / rate at 1000:", ratio(f"predator-prey {HUGE}", "predator-prey 1000"))
-
-
-def command(*words: object, **environment: str) -> tuple[float, int]:
-    """Seconds and peak bytes of one whole command."""
-    began = time.perf_counter()
-    arguments = [sys.executable, "-m", "spatialeco", *map(str, words)]
-    process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, words
-    return time.perf_counter() - began, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def report_commands() -> None:

@@ -12,6 +12,7 @@ from spatialeco.meanfield.equations import Equations
 # Distances from an equilibrium, as shares of the farthest tried. New cycles are tiny, so they crowd there.
 _DISTANCES = np.r_[np.geomspace(1e-4, 0.01, 16, endpoint=False), np.linspace(0.1, 1, 90) ** 2]
 _TOLERANCE = 1e-11
+_HALVINGS = 20
 _NOISE = 3e-9  # in a return, as a share of the farthest distance
 
 
@@ -69,6 +70,15 @@ def _around(equations: Equations, rest: Equilibrium) -> list[Cycle]:
         dip = minimize_scalar(lambda each, sign=sign: sign * turn(each)[0], bounds=bounds, options={"xatol": 1e-6})
         if dip.fun < -_NOISE:
             distances[index], gains[index] = dip.x, sign * dip.fun
+    # An unstable cycle beside a saddle has only a sliver of starts outside it that come back at all.
+    for index in np.flatnonzero((gains[:-1] < 0) & np.isnan(gains[1:])):
+        inner, outer = distances[index : index + 2]
+        for _ in range(_HALVINGS):
+            gain = turn(middle := (inner + outer) / 2)[0]
+            if gain > 0:
+                distances[index + 1], gains[index + 1] = middle, gain
+                break
+            inner, outer = (inner, middle) if np.isnan(gain) else (middle, outer)
     cycles = []
     for index in np.flatnonzero(gains[:-1] * gains[1:] < 0):
         try:

@@ -29,6 +29,7 @@ def compare(
         check_output(out, overwrite)
     from spatialeco.analysis import comparison
 
+    given: dict[str, Any]
     given = options.assignments(set_) | settings | {"steps": steps, "replicates": replicates, "rng": seed}
     with progress_bar("runs") as show:
         found = comparison.compare(model, preset, start=options.pairs("--start", start) or None, progress=show, **given)

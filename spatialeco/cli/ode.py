@@ -61,10 +61,8 @@ def ode(
         raise InputError(f"--{asked[0]} writes a table and a figure. Add --out DIR.")
     from spatialeco.meanfield.equations import Equations
 
-    given: dict[str, Any] = options.assignments(set_)
-    equations = Equations(
-        model, preset, start=options.pairs("--start", start), rng=seed, approximation=approximation, **given
-    )
+    given: dict[str, Any] = options.assignments(set_) | {"rng": seed}
+    equations = Equations(model, preset, start=options.pairs("--start", start), approximation=approximation, **given)
     for name, ranges in scans.items():  # every range is checked before any work
         for key, values in ranges.items():
             for end in values[0], values[-1]:

@@ -1,5 +1,7 @@
 """Three loops on coffee: a scale insect with two enemies, in a landscape that ants and their flies keep changing."""
 
+from typing import Any
+
 from spatialeco.rules.declaration import Preset
 from spatialeco.rules.near import Near
 from spatialeco.rules.parameters import Parameter, Rate, Switch, Values
@@ -28,7 +30,7 @@ def ants_move(step: int, p: Values) -> bool:
 
 WITH_ANTS = {"empty": 0.25, "scale": 0.25, "wasp": 0.08, "beetle": 0.02, "ant": 0.2, "phorid": 0.2}
 WITHOUT_ANTS = {"scale": 0.3, "wasp": 0.15, "beetle": 0.15}
-BEETLE_GRAPH = {"beetle_flight": 0, "beetle_rewiring": 0.05}
+BEETLE_GRAPH: dict[str, Any] = {"beetle_flight": 0, "beetle_rewiring": 0.05}
 
 COFFEE = Rule(
     name="coffee",

@@ -20,7 +20,7 @@ from spatialeco.plots.picture import on_white
 from spatialeco.plots.style import GREY, INK, legend_below, panels
 
 MARKERS = {"stable": ("o", INK), "unstable": ("o", "white"), "saddle": ("X", "white"), "neutral": ("o", GREY)}
-LINE_STYLES = {"runs": "-", "pair": "--", "mean-field": ":"}
+LINE_STYLES: dict[str, Any] = {"runs": "-", "pair": "--", "mean-field": ":"}
 _MOST_POINTS = 40_000
 
 
@@ -49,7 +49,8 @@ def draw_rests(axes: Axes, rests: Sequence[Equilibrium]) -> None:
 def draw_plane(axes: Axes, equations: Equations, limits: Any, cycles: bool = True) -> None:
     """The isoclines, equilibria and cycles of two differential equations, within ((low, high), (low, high))."""
     x, y = equations.variables
-    for name, lines in isoclines(equations, (x, *limits[0]), (y, *limits[1])).items():
+    (left, right), (bottom, top) = limits
+    for name, lines in isoclines(equations, (x, left, right), (y, bottom, top)).items():
         for number, line in enumerate(lines):
             label = None if number else f"{name} isocline"
             axes.plot(line[:, 0], line[:, 1], color=equations.palette[name], linewidth=1.6, label=label)

@@ -24,8 +24,8 @@ def draw_map(axes: Axes, table: pd.DataFrame, x: str, y: str, values: Any, **sty
     """Cells for a grid, whose values are evenly spaced whatever they are, and dots for a sample."""
     axes.set(xlabel=x, ylabel=y)
     if not _is_grid(table, x, y):
-        places = (table[name].map(str) if table[name].dtype.kind not in "iuf" else table[name] for name in (x, y))
-        return axes.scatter(*places, c=values, s=30, edgecolors=GREY, linewidths=0.3, **style)
+        across, up = (table[name].map(str) if table[name].dtype.kind not in "iuf" else table[name] for name in (x, y))
+        return axes.scatter(across, up, c=values, s=30, edgecolors=GREY, linewidths=0.3, **style)
     places = [pd.factorize(table[name], sort=table[name].dtype.kind in "iuf") for name in (x, y)]
     cells = np.full([len(labels) for _, labels in reversed(places)], np.nan)
     cells[places[1][0], places[0][0]] = values

@@ -36,7 +36,9 @@ def draw_patches(axes: Axes, habitat: Habitat, chosen: np.ndarray, outside: str 
     if len(habitat.adjacency.targets) <= 2 * _MOST_LINES:
         axes.add_collection(LineCollection(list(places[habitat.adjacency.edges()]), colors=GREY, linewidths=0.4))
     dots = np.array([GREY, PALETTE[4], PALETTE[7], "white"])[kinds[::every]]
-    axes.scatter(*places[::every].T, s=np.clip(8000 / habitat.cells, 0.5, 25), c=dots, linewidths=0, zorder=3)
+    axes.scatter(
+        places[::every, 0], places[::every, 1], s=np.clip(8000 / habitat.cells, 0.5, 25), c=dots, linewidths=0, zorder=3
+    )
     axes.set(aspect="equal", xlabel="x", ylabel="y")
 
 

@@ -78,10 +78,10 @@ class EquationsPane:
 
     def portrait(self, axes: Sequence[Sequence[Any]]) -> dict[str, Any]:
         """For two (variable, low, high) axes. Any other variables are held at their means."""
-        equations, found = self.equations, {"isoclines": {}, "equilibria": [], "cycles": []}
+        equations = self.equations
         x, y = ((str(name), _LIMIT.read(low), _LIMIT.read(high)) for name, low, high in axes)
         if equations.approximation not in (None, "ode") or x[0] == y[0]:
-            return found
+            return {"isoclines": {}, "equilibria": [], "cycles": []}
         rests, plane = equilibria(equations), [equations._index(x[0]), equations._index(y[0])]
         lines = isoclines(equations, x, y, self._series.iloc[len(self._series) // 2 :].mean().to_numpy())
         cycles = []

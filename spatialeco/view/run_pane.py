@@ -154,7 +154,8 @@ class RunPane:
 
     def _film(self, every: int) -> list[Any]:
         """Of the steps that come next, which the run itself has yet to take."""
-        ahead, painter, frames = self.run._fork(), Painter(self.run.habitat), []
+        ahead, painter = self.run._fork(), Painter(self.run.habitat)
+        frames: list[Any] = []
         deadline = time.monotonic() + _FILM_SECONDS
         while len(frames) < _FILM_FRAMES and time.monotonic() < deadline:
             frames.append(captioned(painter.image(ahead.rule, ahead._state_view()), ahead.rule, ahead.steps))

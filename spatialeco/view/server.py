@@ -51,7 +51,8 @@ def serve(offered: Menu, host: str, port: int | None, browser: bool, announce: C
 
         address, port = listener.getsockname()[:2]
         bound = ipaddress.ip_address(address)
-        url = f"http://{'localhost' if bound.is_unspecified else f'[{address}]' if bound.version == 6 else address}:{port}"
+        name = "localhost" if bound.is_unspecified else f"[{address}]" if bound.version == 6 else address
+        url = f"http://{name}:{port}"
         announce(f"The page is at {url} (Ctrl-C stops it).")
         if not bound.is_loopback:
             announce(f"Anyone on this network can open it, at http://{socket.gethostname()}:{port}.")

@@ -101,7 +101,8 @@ def test_the_phorids_of_two_scales_have_two_lengths(seed):
 
 def test_a_run_records_what_patterns_prints(cli, here):
     cli(
-        "run ants --preset spirals --steps 30 --seed 1 --out run --pattern morans_i:phorid --pattern turnover --shuffles 2"
+        "run ants --preset spirals --steps 30 --seed 1 --out run "
+        "--pattern morans_i:phorid --pattern turnover --shuffles 2"
     )
     recorded = pd.read_csv("run/patterns.csv", index_col="step")
     printed = json.loads(cli("patterns run --state phorid --json --picture phorid.png").out)["phorid"]

@@ -103,6 +103,11 @@ def test_the_bifurcations_of_mutualism(q, phi_1, span, events):
     assert found.F.tolist() == pytest.approx([value for _, value in events], abs=6e-4)
 
 
+def test_the_unstable_cycle_that_parts_two_equilibria_is_found_beside_its_saddle():
+    equations = Equations("mutualism", "two-points")
+    assert [each.stable for each in find_cycles(equations, equilibria(equations))] == [False]
+
+
 def test_mutualism_switches_and_has_two_stable_cycles():
     facts = Equations("mutualism", F=2.2).facts
     assert (facts["pi_0"], facts["pi_1"]) == pytest.approx((14.7, 33), abs=0.05)

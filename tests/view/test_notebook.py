@@ -11,7 +11,8 @@ from tests.support import wait_until
 from tests.view.browsing import Tab
 
 CELLS = [
-    'from spatialeco import Model, watch\nmodel = Model("predator-prey", size=30, rng=1)\nmodel.advance(7)\nwatch(model)',
+    'from spatialeco import Model, watch\nmodel = Model("predator-prey", size=30, rng=1)\n'
+    "model.advance(7)\nwatch(model)",
     'print("now at", model.steps, "with", model.death)',
 ]
 

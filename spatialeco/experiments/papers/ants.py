@@ -45,7 +45,8 @@ def figure_2a(study: Study) -> Finding:
         _all_common("Solenopsis and the phorids persist together.", runs, SPECIES[1:]),
         Check(
             "They form patches of one size, as a Turing mechanism does.",
-            f"a wavelength of {runs.length_phorid.min():.1f} to {runs.length_phorid.max():.1f} cells; shuffled, under {shuffled:.1f}",
+            f"a wavelength of {runs.length_phorid.min():.1f} to {runs.length_phorid.max():.1f} cells; "
+            f"shuffled, under {shuffled:.1f}",
             runs.length_phorid.min() > shuffled,
         ),
         Check(
@@ -69,7 +70,8 @@ def figure_2b(study: Study) -> Finding:
         _all_common("All three species of the loop persist.", runs),
         Check(
             "They form moving spirals.",
-            f"{runs.spiral_cores.min():.0f} to {runs.spiral_cores.max():.0f} cores; {runs.turnover.mean():.0%} of sites change at each step",
+            f"{runs.spiral_cores.min():.0f} to {runs.spiral_cores.max():.0f} cores; "
+            f"{runs.turnover.mean():.0%} of sites change at each step",
             runs.spiral_cores.min() > 0 and runs.turnover.min() > 0,
         ),
     ]

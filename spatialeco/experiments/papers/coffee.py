@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 
 from spatialeco.analysis.pattern import Pattern
-from spatialeco.analysis.survival import finished, survival
+from spatialeco.analysis.survival import finished, groups, survival
 from spatialeco.analysis.threshold import fit_threshold
 from spatialeco.experiments.papers.study import NEARLY_ALL, SEED, Check, Finding, Study, count, run
 from spatialeco.habitats.build import make_habitat
@@ -27,23 +27,31 @@ PUBLISHED_TAU_CRIT = 25.15
 
 def figure_2(study: Study) -> Finding:
     tenths = {"from": 0.1, "to": 1, "step": 0.1}
-    vary = {"migration": [0.05, 0.08], "attack": tenths, "death": tenths}
-    runs = study.sweep("coffee-2", model="predator-prey", steps=1000, replicates=study.size(5, 50), vary=vary)
-    runs["outcome"] = np.select([runs.predator > 0, runs.prey > 0], ["both persist", "prey alone"], "none")
-    figure = plot_outcomes([({"migration": m}, each) for m, each in runs.groupby("migration")], "attack", "death")
-    weak = runs.query("attack <= 0.2 and death >= 0.8").outcome == "prey alone"
-    strong = runs.query("attack >= 0.8 and death <= 0.1").outcome == "none"
-    slow, fast = (each.outcome == "both persist" for _, each in runs.groupby("migration"))
-    checks = [
-        Check("A weak, short-lived predator leaves the prey alone.", f"{count(weak)} runs", weak.mean() >= NEARLY_ALL),
-        Check("A strong, long-lived one empties the lattice.", f"{count(strong)} runs", strong.mean() >= NEARLY_ALL),
-        Check(
-            "Between them both persist, and more widely when the prey migrate more.",
-            f"{count(slow)} runs at migration 0.05, and {count(fast)} at 0.08",
-            0 < slow.mean() < fast.mean(),
-        ),
-    ]
-    note = "Each cell is the commonest outcome at step 1000. The migration rates are those of the authors' program."
+    vary = {"neighbor_weight": [1 / 8, 1], "scale_migration": [0.05, 0.08], "wasp_attack": tenths, "wasp_death": tenths}
+    design = {"start": {"scale": 1 / 3, "wasp": 1 / 3}, "set": {"beetle_flight": 0}, "vary": vary}
+    runs = study.sweep("coffee-2", model="coffee", steps=1000, replicates=study.size(3, 50), **design)
+    runs = runs.rename(columns={"scale_migration": "migration", "wasp_attack": "attack", "wasp_death": "death"})
+    runs["outcome"] = np.select([runs.wasp > 0, runs.scale > 0], ["both persist", "prey alone"], "none")
+    runs["rule"] = np.where(runs.neighbor_weight == 1, "of the program", "as printed")
+    figure = plot_outcomes(list(groups(runs, ["rule", "migration"])), "attack", "death")
+    checks = []
+    for rule, each in runs.groupby("rule"):
+        weak = each.query("attack <= 0.1 and death >= 0.8").outcome == "prey alone"
+        strong = each.query("attack >= 0.8 and death <= 0.1").outcome == "none"
+        slow, fast = (part.outcome == "both persist" for _, part in each.groupby("migration"))
+        claims = {
+            "a weak, short-lived predator leaves the prey alone": (f"{count(weak)} runs", weak.mean() >= NEARLY_ALL),
+            "a strong, long-lived one empties the lattice": (f"{count(strong)} runs", strong.mean() >= NEARLY_ALL),
+            "between them both persist, more widely if the prey migrate more": (
+                f"{count(slow)} runs at migration 0.05, and {count(fast)} at 0.08",
+                0 < slow.mean() < fast.mean(),
+            ),
+        }
+        checks += [Check(f"By the rule {rule}, {claim}.", *found) for claim, found in claims.items()]
+    note = (
+        "Each cell is the commonest outcome at step 1000. The printed rule divides the neighbors by 8, and is the "
+        "model predator-prey. The authors' program, whose migration rates these are, does not divide."
+    )
     return Finding("Outcomes of the single loop", figure, checks, "view predator-prey --set migration=0.08", note)
 
 
@@ -60,9 +68,14 @@ def figure_5(study: Study) -> Finding:
         before = make_habitat(**settings).to_networkx()
         rewired = [make_habitat(seed=seed, rewiring=2 / 40, **settings).to_networkx() for seed in range(100)]
         reach[name] = nx.global_efficiency(before), np.mean([nx.global_efficiency(each) for each in rewired])
-        for panel, graph, title in zip(pair, (before, rewired[SEED]), (name, f"{name} small world"), strict=True):
-            colors = [GREY if before.has_edge(*edge) else PALETTE[3] for edge in graph.edges]
-            nx.draw(graph, dict(graph.nodes("pos")), panel, node_size=45, node_color=INK, edge_color=colors, width=1.5)
+        moved = next(each for each in rewired if len(each.edges - before.edges) == 2)  # one can land where it was
+        for panel, graph, title in zip(pair, (before, moved), (name, f"{name} small world"), strict=True):
+            kept = [edge for edge in graph.edges if before.has_edge(*edge)]
+            at = dict(graph.nodes("pos"))
+            nx.draw(graph, at, panel, node_size=45, node_color=INK, edge_color=GREY, edgelist=kept, width=1.5)
+            # An arc, since a straight link could hide behind others.
+            arcs = {"arrows": True, "connectionstyle": "arc3,rad=0.2", "node_size": 45, "edge_color": PALETTE[3]}
+            nx.draw_networkx_edges(graph, at, [each for each in graph.edges if each not in kept], 2, ax=panel, **arcs)
             panel.set_title(title, fontsize=10)
         graphs += [before, *rewired]
     sizes = {(len(each), each.number_of_edges()) for each in graphs}
@@ -90,7 +103,7 @@ def figure_6(study: Study) -> Finding:
     figure, axes = panels(1, 2, (5.2, 3.6), sharey=True)
     for panel, habitat in zip(axes, habitats, strict=True):
         draw_cover(panel, run("coffee", "no-ants", steps, habitat=habitat, **BEETLE_GRAPH), ("scale", *PREDATORS))
-        panel.set(title=habitat, ylim=(0, 0.6))
+        panel.set(title=habitat, ylim=(0, 0.85))
     legend_below(figure, distinct_handles(*axes))
     lattice, clustered = (runs[runs.habitat == each] for each in habitats)
     checks = [
@@ -213,7 +226,8 @@ def figure_12(study: Study) -> Finding:
     checks = [
         Check(
             "The time to extinction grows with tau.",
-            f"the median goes from {table['median'].iloc[0]:.0f} at tau 1 to {table['median'].iloc[-1]:.0f} at {table.tau.iloc[-1]}",
+            f"the median goes from {table['median'].iloc[0]:.0f} at tau 1 "
+            f"to {table['median'].iloc[-1]:.0f} at {table.tau.iloc[-1]}",
             stats.spearmanr(table.tau, table["median"]).statistic > NEARLY_ALL,
         ),
         Check(f"It diverges at a critical tau, {PUBLISHED_TAU_CRIT} for one parameter set.", str(fit), fit.identified),

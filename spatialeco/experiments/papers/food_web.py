@@ -77,7 +77,7 @@ def figure_3(study: Study) -> Finding:
             rises < 0.05,
         ),
     ]
-    note = "The checks use the Lyapunov exponent. The paper uses the 0-1 test, which is drawn beside it. Bars are 95% intervals."
+    note = "The checks use the Lyapunov exponent, and the paper the 0-1 test. Bars are 95% intervals."
     return Finding("The chance of chaos", figure, checks, "ode food-web --set epsilon=0 --seed 1", note)
 
 

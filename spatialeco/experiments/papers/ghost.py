@@ -9,7 +9,7 @@ from scipy import signal
 
 from spatialeco.analysis.chaos import Attractor, attractor
 from spatialeco.analysis.equilibria import equilibria
-from spatialeco.experiments.papers.study import Check, Finding, Study, count
+from spatialeco.experiments.papers.study import Check, Finding, Study
 from spatialeco.meanfield.equations import Equations
 from spatialeco.plots.equations import distinct_handles, draw_orbit, draw_series, in_three_dimensions
 from spatialeco.plots.style import legend_below, panels
@@ -64,7 +64,7 @@ def figure_6(study: Study) -> Finding:
         ),
         Check(
             "Seen closely they are layered: quasi-periodic or chaotic.",
-            f"verdicts {one.verdict} and {other.verdict}; Lyapunov exponents {one.lyapunov:.1g} and {other.lyapunov:.1g}",
+            f"{one.verdict} and {other.verdict}; Lyapunov exponents {one.lyapunov:.1g} and {other.lyapunov:.1g}",
             "cycle" not in (one.verdict, other.verdict),
         ),
     ]
@@ -127,9 +127,9 @@ def figure_s6(study: Study) -> Finding:
     series = _settled(equations, 4000)
     draw_orbit(in_three_dimensions(left), series[["solenopsis", "phorid", "wasmannia"]], PALETTE[1])
     draw_series(right, equations, series.iloc[:3200])
-    measured = f"{count([each.verdict == 'chaos' for each in found])} starts; median Lyapunov exponent {np.median(exponents):.4f}"
+    measured = f"{len(exponents)} of {len(found)} starts; median Lyapunov exponent {np.median(exponents):.4f}"
     checks = [Check("At f 5.45 there is chaos.", measured, len(exponents) > len(found) / 2)]
-    note = "It is judged from time 10,000 to 20,000. A stable cycle of eight peaks coexists with it, and captures some starts."
+    note = "It is judged from time 10,000 to 20,000. A stable cycle of eight peaks captures some starts."
     return Finding("Chaos at f 5.45", figure, checks, "view ghost --preset early-chaos", note)
 
 
@@ -144,7 +144,7 @@ def table_s1(study: Study) -> Finding:
         lost = [name for name, high in found.high.items() if high < 1e-6]
         checks.append(
             Check(
-                f"At alpha {alpha} and f {f}: a {ending}, {'with all four species' if alpha < 1 else 'without Monomorium'}.",
+                f"At alpha {alpha} and f {f}: a {ending}, {'with all four' if alpha < 1 else 'without Monomorium'}.",
                 f"a {found.verdict}; lost: {', '.join(lost) or 'none'}",
                 (found.verdict, lost) == (ending, ["monomorium"] * (alpha > 1)),
             )
@@ -152,7 +152,7 @@ def table_s1(study: Study) -> Finding:
     legend_below(figure, distinct_handles(*axes))
     rests = equilibria(Equations("ghost", "s1-alpha-0.9-f-0"))
     triad = next(each.point[0] for each in rests if np.count_nonzero(each.point) == 3 and not each.values["phorid"])
-    note = f"Without flies the three ants rest at 1 / (1 + alpha) each, {triad:.3f} at alpha 0.9. The text gives 1/3 for every alpha."
+    note = f"Without flies each ant rests at 1 / (1 + alpha), {triad:.3f} at alpha 0.9, and not at the text's 1/3."
     return Finding("The symmetric cases", figure, checks, "view ghost --preset s1-alpha-0.9-f-3", note)
 
 

@@ -137,9 +137,9 @@ def figure_4(study: Study) -> Finding:
 
 
 def figure_5(study: Study) -> Finding:
-    side = study.size(18, 54)
+    side = study.size(16, 48)
     middles = (np.arange(side) + 0.5) / side
-    points = list(product(EVENTS, 0.5 + 3.5 * middles, 150 * middles))
+    points = list(product(EVENTS, 0.6 + 3.5 * middles, 150 * middles))
     table = pd.DataFrame(points, columns=["q", "F", "M"])
     table[["case", "rests", "stable", "cycles", "unstable"]] = pd.DataFrame(study.map(_census, points))
     table["region"] = table.case.str.partition(".")[0]
@@ -151,7 +151,7 @@ def figure_5(study: Study) -> Finding:
         handles = draw_classes(panel, part.round({"F": 2, "M": 0}), "M", "F", part.attractors, colors)
         facts = pd.DataFrame([Equations("mutualism", q=q, M=each).facts for each in 150 * middles])
         for name, style in (("phi_0", "--"), ("phi_1", ":")):
-            handles += panel.plot((facts[name] - 0.5) / 3.5 * side - 0.5, style, color=INK, label=name, scaley=False)
+            handles += panel.plot((facts[name] - 0.6) / 3.5 * side - 0.5, style, color=INK, label=name, scaley=False)
         panel.set_title(f"q {q}", fontsize=10)
         regions.append(set(part.region))
         cycling.append(set(part.region[part.cycles > 0]))
@@ -166,7 +166,11 @@ def figure_5(study: Study) -> Finding:
         for q, expected, *found in zip(EVENTS, published, regions, cycling, strict=True)
     ]
     explore = "ode mutualism --regimes M=5:150 --regimes F=0.5:4 --out regimes"
-    return Finding("Attractors over F and M", figure, checks, explore, RECOVERED)
+    beyond = table[(table.cycles > 0) & table.region.isin(["I", "IV"])]
+    note = f"Stable cycles reach into regions I and IV only with few ants, M up to {beyond.M.max():.0f}. " * len(
+        beyond[:1]
+    )
+    return Finding("Attractors over F and M", figure, checks, explore, note + RECOVERED)
 
 
 FIGURES = {"1": figure_1, "2": figure_2, "3": figure_3, "4": figure_4, "5": figure_5}

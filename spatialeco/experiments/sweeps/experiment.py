@@ -117,6 +117,7 @@ class Experiment:
         job = self.job
         made_by = digest(job.source.decode("latin-1").splitlines()) if job.source else None
         made_by = made_by if isinstance(job.model, str) else of_source(job.model)
+        shared: dict[str, Any]
         shared = {"model": job.declared.name, "the model's code": made_by, "preset": job.preset, "seed": self.seed}
         shared |= {"steps": job.steps, "stop_when_extinct": job.stop_when_extinct, "approximation": job.approximation}
         shared |= {"what is varied": sorted(self.names), **job.judging}

@@ -111,7 +111,7 @@ class Report:
             self._show(
                 plots.plot_times(parts, x, fits), "time", f"Time to extinction against {x}. Bold fits are supported."
             )
-        curves = plots.plot_survival(parts, [x] if x in self._by else [])
+        curves = plots.plot_survival(parts, [name for name in self._by if name == x])
         self._show(curves, "survival", "Kaplan-Meier curves with 95% bands, for at most eight values.")
 
     def _fits(self, parts: plots.Parts, x: str) -> list[ThresholdFit | None]:
