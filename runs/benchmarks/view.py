@@ -6,6 +6,7 @@ A frame counts when it shows a new step. The plots are on. Mesa's own drawing is
 import io
 import sys
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ COUNT_FRAMES = """seconds => new Promise(resolve => {
 
 
 def mesa_frames_a_second() -> float:
+    warnings.filterwarnings("ignore", module="solara")  # about Mesa's own page
     from matplotlib.figure import Figure
     from mesa.visualization.components import AgentPortrayalStyle
     from mesa.visualization.mpl_space_drawing import draw_space

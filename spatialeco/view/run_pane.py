@@ -26,6 +26,14 @@ _SHORTEST_PLOT = 100  # steps
 _FILM_FRAMES, _FILM_SECONDS = 100, 10
 
 
+def _packed(codes: np.ndarray, states: int) -> dict[str, Any]:
+    """As few bits a site as hold the states and, as all ones, the outside. A byte has one site from each part."""
+    bits = next(each for each in (2, 4, 8) if states < 2**each)
+    parts = np.pad(codes, (0, -len(codes) % (8 // bits))).reshape(8 // bits, -1) & np.uint8(2**bits - 1)
+    packed = sum(part * np.uint8(1 << bits * number) for number, part in enumerate(parts))
+    return {"bits": bits, "sites": len(codes), "bytes": packed}
+
+
 class RunPane:
     def __init__(self, menu: Menu, choice: Choice, run: Simulation) -> None:
         check_cells(run.habitat.cells)
@@ -97,7 +105,7 @@ class RunPane:
     def frame(self, recent: bool, overlays: Sequence[str]) -> dict[str, Any]:
         reached = [self._overlay(name).follow(max(_SHORTEST_PLOT, self.run.steps)) for name in overlays]
         return {
-            "state": self.run._state_view().tobytes(),
+            "state": _packed(self.run._state_view().ravel(), len(self.run.rule.states)),
             "counts": self.trace.last.tolist(),
             "series": self.trace.plotted(recent),
             "lost": self._lost,

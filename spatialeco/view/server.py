@@ -38,6 +38,7 @@ def serve(offered: Menu, host: str, port: int | None, browser: bool, announce: C
     global menu
     menu = offered
     with _listen(host, port) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a small frame waits 40 ms to be sent
         # Bad settings fail here, and the kernel is compiled before a class is waiting for it.
         trial = Session(menu)
         trial.on_open()

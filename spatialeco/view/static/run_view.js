@@ -1,7 +1,18 @@
 // One automaton: its map, a legend that is also the brush's palette, and its plots.
 import { button, h, setText } from "./dom.js";
 import { MapView } from "./map.js";
+import { OUTSIDE } from "./map_picture.js";
 import { RunPlots } from "./run_plots.js";
+
+function stateOf({ bits, sites, bytes }) {
+  const [state, ones] = [new Uint8Array(sites), 2 ** bits - 1];
+  const codes = Uint8Array.from({ length: ones + 1 }, (_, code) => (code === ones ? OUTSIDE : code));
+  for (let shift = 0, site = 0; shift < 8; shift += bits) {
+    const count = Math.min(bytes.length, sites - site);
+    for (let byte = 0; byte < count; byte++) state[site++] = codes[(bytes[byte] >> shift) & ones];
+  }
+  return state;
+}
 
 export class RunView {
   /** `actions` has paint(sites), pick(state), which takes null for no habitat, and close(). */
@@ -48,7 +59,7 @@ export class RunView {
       const gone = Object.hasOwn(frame.lost, this.chips[code].name) ? "lost" : "0%";
       setText(this.chips[code].share, !count ? gone : percent < 1 ? "<1%" : `${percent.toFixed(0)}%`);
     });
-    this.map.show(frame.state);
+    this.map.show(stateOf(frame.state));
     this.plots.show(frame, step, this.states, options);
   }
 }
