@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from spatialeco.engine.arrays import UNDECIDED, Plan
-from spatialeco.engine.simd import LANES, PACKED_BYTES, shuffles_whole_vectors
+from spatialeco.engine.simd import LANES, PACKED_BYTES, as_shuffled, shuffle_width
 from spatialeco.errors import InputError
 from spatialeco.rules.near import Tally
 from spatialeco.rules.rule import OUTSIDE, Phase, Rule
@@ -71,14 +71,12 @@ def filled_plan(table: Table, rows: Mapping[Situation, list[float]], graphs: Map
     all_limits = np.zeros((table.key_count, states), np.int64)
     all_limits[keys] = limits
     plan = layout(table, graphs)._replace(random=random, outcomes=outcomes.ravel(), thresholds=all_limits)
-    if shuffles_whole_vectors():
-        return plan._replace(compact=_pairs(outcomes) if random else _packed(outcomes.ravel(), states))
-    return plan
+    return plan._replace(compact=_pairs(outcomes) if random else _packed(outcomes.ravel(), states))
 
 
 def _packed(outcomes: np.ndarray, states: int) -> np.ndarray:
     """The table for `pick_from_packed`, if it fits."""
-    if states > 4 or len(outcomes) > 4 * PACKED_BYTES:
+    if shuffle_width() < LANES or states > 4 or len(outcomes) > 4 * PACKED_BYTES:
         return np.empty(0, np.uint8)
     fours = np.resize(outcomes & 3, (PACKED_BYTES, 4))
     return (fours << np.arange(0, 8, 2)).sum(axis=1).astype(np.uint8)
@@ -86,7 +84,7 @@ def _packed(outcomes: np.ndarray, states: int) -> np.ndarray:
 
 def _pairs(outcomes: np.ndarray) -> np.ndarray:
     """The table for `pick_from_pair`, if it fits: few keys, each with at most two outcomes."""
-    if len(outcomes) > LANES:
+    if not shuffle_width() or len(outcomes) > LANES:
         return np.empty(0, np.uint8)
     below, above = outcomes[:, 0], outcomes[:, -1]
     edge = np.argmax((outcomes != below[:, None]) | (outcomes == UNDECIDED), axis=1)
@@ -94,7 +92,7 @@ def _pairs(outcomes: np.ndarray) -> np.ndarray:
         return np.empty(0, np.uint8)
     pairs = np.zeros((4, LANES), np.uint8)
     pairs[:, : len(outcomes)] = edge, below, outcomes[np.arange(len(edge)), edge], above
-    return pairs.ravel()
+    return as_shuffled(pairs).ravel()
 
 
 class GrowingTable:

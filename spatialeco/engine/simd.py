@@ -1,8 +1,10 @@
 """The few machine operations that numba cannot spell. All but the two `pick_from` suit any processor."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -27,11 +29,45 @@ def _address(
 
 
 @cache
-def shuffles_whole_vectors() -> bool:
-    """Whether this processor looks 64 bytes up at once. The two `pick_from` need that."""
+def shuffle_width() -> int:
+    """How long a table this processor looks bytes up in at once: 64 with AVX-512 VBMI, 16 with AVX2, else 0."""
     from numba.core.registry import cpu_target
 
-    return "+avx512vbmi" in cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+    features = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+    return 64 if "+avx512vbmi" in features else 16 if "+avx2" in features else 0
+
+
+def _lanes(builder: ir.IRBuilder, one: ir.Value, other: ir.Value, lanes: Sequence[int]) -> ir.Value:
+    return builder.shuffle_vector(one, other, ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), list(lanes)))
+
+
+def _look_up(builder: ir.IRBuilder, table: ir.Value, keys: ir.Value) -> ir.Value:
+    """table[keys], for a table that `as_shuffled` has prepared."""
+
+    def shuffle(name: str, *vectors: ir.Value) -> ir.Value:
+        kind = ir.FunctionType(vectors[0].type, [each.type for each in vectors])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), vectors)
+
+    if shuffle_width() == LANES:
+        return shuffle("llvm.x86.avx512.permvar.qi.512", table, keys)
+    halves = []
+    for half in (range(32), range(32, 64)):
+        places = _lanes(builder, keys, keys, half)
+        found = ir.Constant(places.type, None)
+        for first in range(0, LANES, 16):
+            quarter = _lanes(builder, table, table, [*range(first, first + 16)] * 2)
+            within = builder.sub(places, ir.Constant(places.type, [first] * 32))
+            found = builder.xor(found, shuffle("llvm.x86.avx2.pshuf.b", quarter, within))
+        halves.append(found)
+    return _lanes(builder, halves[0], halves[1], range(LANES))
+
+
+def as_shuffled(tables: np.ndarray) -> np.ndarray:
+    """Rows of 64 bytes. A narrow shuffle gives 0 for a negative place, so each quarter holds its change from the
+    last, and the changes up to a key's own quarter combine to its entry."""
+    if shuffle_width() == LANES:
+        return tables
+    return tables ^ np.pad(tables, [(0, 0), (16, 0)])[:, :LANES]
 
 
 @intrinsic
@@ -40,7 +76,7 @@ def pick_from_pair(typing_context: Any, pairs: Any, keys: Any, tops: Any, start:
     the outcomes below, at and above it."""
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
-        if not shuffles_whole_vectors():
+        if not shuffle_width():
             return  # it is never called
 
         def address(number: int, start: ir.Value, vector: ir.Type = _BYTES) -> ir.Value:
@@ -49,11 +85,8 @@ def pick_from_pair(typing_context: Any, pairs: Any, keys: Any, tops: Any, start:
         start, key_type = arguments[3], context.get_value_type(signature.args[1].dtype)
         wide = builder.load(address(1, start, ir.VectorType(key_type, LANES)), align=1)
         keys, tops = builder.trunc(wide, _BYTES), builder.load(address(2, start), align=1)
-        shuffle = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(_BYTES, [_BYTES, _BYTES]), "llvm.x86.avx512.permvar.qi.512"
-        )
         edge, below, at, above = (
-            builder.call(shuffle, [builder.load(address(0, _WORD(row * LANES)), align=1), keys]) for row in range(4)
+            _look_up(builder, builder.load(address(0, _WORD(row * LANES)), align=1), keys) for row in range(4)
         )
         not_below = builder.select(builder.icmp_unsigned("==", tops, edge), at, above)
         builder.store(
@@ -70,7 +103,7 @@ def pick_from_packed(typing_context: Any, packed: Any, keys: Any, own: Any, star
     """Decide 64 sites of a rule without chance. `packed` holds four two-bit outcomes in each byte."""
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
-        if not shuffles_whole_vectors():
+        if shuffle_width() < LANES:
             return  # it is never called
 
         def address(number: int, start: ir.Value, vector: ir.Type = _BYTES) -> ir.Value:
