@@ -49,7 +49,9 @@ def model_reference(name: str) -> str:
         return ", ".join(f"{key} {as_text(value)}" for key, value in values.items())
 
     parameters = [(f"`{each.name}`", as_text(each.default), each.meaning, each.allowed) for each in model.parameters]
-    presets = [(f"`{each.name}`", each.description, listed(each.settings), listed(each.start)) for each in model.presets]
+    presets = [
+        (f"`{each.name}`", each.description, listed(each.settings), listed(each.start)) for each in model.presets
+    ]
     return (
         f"\n## Parameters\n\n{table(['name', 'default', 'meaning', 'range'], parameters)}\n"
         f"## Presets\n\nThe first is the default.\n\n{table(['name', 'what to see', 'sets', 'starts'], presets)}\n"
@@ -61,7 +63,10 @@ def api_reference() -> str:
         call = ""
         if callable(value) and not (isinstance(value, type) and issubclass(value, Exception)):
             arguments = [
-                each.replace(annotation=each.empty, default=... if callable(each.default) and each.default is not each.empty else each.default)
+                each.replace(
+                    annotation=each.empty,
+                    default=... if callable(each.default) and each.default is not each.empty else each.default,
+                )
                 for each in inspect.signature(value).parameters.values()
                 if each.name != "self"
             ]
@@ -103,7 +108,10 @@ def refreshed(page: Path) -> str:
         if named := FILE_NAME.match(code):
             Path(named[1]).write_text(code.partition("\n")[2], encoding="utf-8")
         elif kind == "python":
-            with contextlib.redirect_stdout(io.StringIO()) as caught, warnings.catch_warnings(action="error", category=UserWarning):
+            with (
+                contextlib.redirect_stdout(io.StringIO()) as caught,
+                warnings.catch_warnings(action="error", category=UserWarning),
+            ):
                 exec(compile(code, page, "exec"), names)
             printed = caught.getvalue()
         elif kind == "sh":
