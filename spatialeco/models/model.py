@@ -117,6 +117,7 @@ class Model(Simulation, mesa.Model):
         """Mesa counts calls of `step`, which would miss the steps that `advance` takes."""
 
     def step(self) -> None:
+        """Take one step."""
         self._take(1)
 
     def advance(self, steps: int) -> np.ndarray:

@@ -1,0 +1,51 @@
+import re
+import subprocess
+import sys
+
+import pytest
+from runs import update_docs
+from runs.update_docs import PAGES
+
+from spatialeco.models.setup import Setup
+from spatialeco.view.links import read_link
+from spatialeco.view.menu import Menu
+from tests.support import ROOT
+
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+
+
+@pytest.mark.slow
+@every_page
+def test_the_code_runs_and_the_page_is_up_to_date(page):
+    assert update_docs.refreshed(page) == page.read_text(encoding="utf-8"), "run `make docs`"
+
+
+@every_page
+def test_links_lead_somewhere_and_the_notebook_matches(page):
+    text, menu = page.read_text(encoding="utf-8"), Menu(Setup.resolve("ants", None, None, 1, {}))
+    for target in re.findall(r"\]\(([^)]+)\)", text):
+        if target.startswith("http://127.0.0.1:8765/?"):
+            assert read_link(menu, target.partition("?")[2])[1] == []
+            continue
+        name, _, anchor = target.partition("#")
+        assert (path := page.parent / name if name else page).exists(), target
+        headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], target
+    if update_docs.has_notebook(page):
+        assert update_docs.notebook(text) == page.with_suffix(".ipynb").read_text(encoding="utf-8"), "run `make docs`"
+
+
+@pytest.mark.slow
+def test_the_tutorial_runs_as_a_notebook(tmp_path):
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "docs/tutorial.ipynb", 4)
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert sum("image/png" in each.get("data", {}) for cell in notebook.cells for each in cell.get("outputs", [])) == 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["kernel", "view", "sweep", "solver", "files"])
+def test_the_benchmarks_still_run(name):
+    subprocess.run([sys.executable, ROOT / f"runs/benchmarks/{name}.py", "--quick"], check=True)
