@@ -3,9 +3,9 @@ import subprocess
 import sys
 
 import pytest
+
 from runs import update_docs
 from runs.update_docs import PAGES
-
 from spatialeco.models.setup import Setup
 from spatialeco.view.links import read_link
 from spatialeco.view.menu import Menu
@@ -28,7 +28,8 @@ def test_links_lead_somewhere_and_the_notebook_matches(page):
             assert read_link(menu, target.partition("?")[2])[1] == []
             continue
         name, _, anchor = target.partition("#")
-        assert (path := page.parent / name if name else page).exists(), target
+        path = page.parent / name if name else page
+        assert path.exists(), target
         headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE) if anchor else [""]
         assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], target
     if update_docs.has_notebook(page):

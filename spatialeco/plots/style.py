@@ -35,8 +35,8 @@ def panels(
 def legend_below(figure: Figure, handles: Any, columns: int = 7) -> None:
     inches = [0.6 + 0.075 * len(each.get_label()) for each in handles]
     fitting = len(inches) if sum(inches) < figure.get_figwidth() else int(figure.get_figwidth() / max(inches))
-    rows = {"ncols": max(1, min(columns, fitting)), "loc": "outside lower center"}
-    figure.legend(handles=handles, frameon=False, fontsize=9, **rows)
+    columns = max(1, min(columns, fitting))
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
 
 
 def encoded(figure: Figure, format: str = "png", dpi: int = 110) -> bytes:

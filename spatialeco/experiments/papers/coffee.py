@@ -29,7 +29,7 @@ def figure_2(study: Study) -> Finding:
     tenths = {"from": 0.1, "to": 1, "step": 0.1}
     vary = {"neighbor_weight": [1 / 8, 1], "scale_migration": [0.05, 0.08], "wasp_attack": tenths, "wasp_death": tenths}
     design = {"start": {"scale": 1 / 3, "wasp": 1 / 3}, "set": {"beetle_flight": 0}, "vary": vary}
-    runs = study.sweep("coffee-2", model="coffee", steps=1000, replicates=study.size(3, 50), **design)
+    runs = study.sweep("coffee-2", model="coffee", steps=1000, replicates=study.size(3, 20), **design)
     runs = runs.rename(columns={"scale_migration": "migration", "wasp_attack": "attack", "wasp_death": "death"})
     runs["outcome"] = np.select([runs.wasp > 0, runs.scale > 0], ["both persist", "prey alone"], "none")
     runs["rule"] = np.where(runs.neighbor_weight == 1, "of the program", "as printed")
