@@ -12,7 +12,8 @@ UNDECIDED = 254  # in a table of outcomes: the top byte of the draw does not set
 LATTICE, WELL_MIXED = -1, -2  # in place of a graph's number
 
 # Columns of Plan.tallies. A tally counts the neighbors whose code is in LOW .. LOW + SPAN.
-LOW, SPAN, GRAPH, FLIGHT, SLOT = range(5)
+# If both tallies of a pair are on the lattice and have one term each, TERM is its row; otherwise it is -1.
+LOW, SPAN, GRAPH, FLIGHT, SLOT, TERM = range(6)
 # Columns of Plan.terms. A site whose own code is in LOW .. LOW + SPAN adds STRIDE times TALLY to its key.
 TALLY, STRIDE = 2, 3
 

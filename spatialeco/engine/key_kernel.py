@@ -13,6 +13,7 @@ from spatialeco.engine.arrays import (
     SPAN,
     STRIDE,
     TALLY,
+    TERM,
     VECTOR,
     Plan,
     Scratch,
@@ -29,7 +30,7 @@ from spatialeco.engine.jit import helper
 from spatialeco.engine.lattice_kernel import mark_window, row_at, sum_neighbors, unpack, within
 from spatialeco.engine.random import ORIGIN, STREAMS_PER_STATE, TAKE_OFF
 from spatialeco.engine.random_kernel import fill_top_bytes, pick, whole_draw, word
-from spatialeco.engine.simd import LANES, lowest_bit, matches
+from spatialeco.engine.simd import LANES, add_halves, lowest_bit, matches
 
 
 @helper
@@ -59,6 +60,10 @@ def find_keys(
                 with_self = uint8((one[SLOT] >= 0) + 16 * (other[SLOT] >= 0))
                 window = scratch.windows[summed]
                 sum_neighbors(space, window, first - band, length, with_self, scratch.columns, scratch.sums)
+            if tally[TERM] >= 0:
+                if number & 1 == 0:
+                    _add_pair(plan, number, own, scratch.sums, length, keys)
+                continue
             unpack(scratch.sums, length, number & 1 == 1, counts)
             if graph != LATTICE:
                 if graph != looked_along:
@@ -93,6 +98,16 @@ def _add_term(
 ) -> None:
     for index in range(length):
         keys[index] += np.int64(counts[index]) * (stride * np.int64(within(own[index], low, span)))
+
+
+@helper
+def _add_pair(plan: Plan, number: int, own: np.ndarray, sums: np.ndarray, length: int, keys: np.ndarray) -> None:
+    """The terms of both tallies in one pass."""
+    lower, upper = _pair(plan.tallies, number)
+    one, other, alone = plan.terms[lower[TERM]], plan.terms[upper[TERM]], lower[TERM] == upper[TERM]
+    first, second = (one[LOW], one[SPAN], one[STRIDE]), (other[LOW], other[SPAN], 0 if alone else other[STRIDE])
+    for block in range(0, length, LANES):
+        add_halves(own, sums, first, second, block, keys)
 
 
 @helper

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spatialeco.engine.arrays import UNDECIDED, Plan
+from spatialeco.engine.arrays import LATTICE, UNDECIDED, Plan
 from spatialeco.engine.simd import LANES, PACKED_BYTES, as_shuffled, shuffle_width
 from spatialeco.errors import InputError
 from spatialeco.rules.near import Tally
@@ -27,16 +27,18 @@ def layout(table: Table, graphs: Mapping[str, int]) -> Plan:
         key=lambda each: (each.graph, each.flight),
     )
     fliers = [tally for tally in used if tally.flight]
-    tallies, terms = [], []
+    terms = [_terms(table, tally, number) for number, tally in enumerate(used)]
+    simple = [len(own) == 1 and graphs[tally.graph] == LATTICE for tally, own in zip(used, terms, strict=True)] + [True]
+    tallies = []
     for number, tally in enumerate(used):
         codes = (0, len(rule.states) - 1) if tally.state is None else (rule.code(tally.state), 0)
         slot = fliers.index(tally) if tally.flight else -1
-        tallies.append((*codes, graphs[tally.graph], round(tally.flight * DRAW_RANGE), slot))
-        terms += _terms(table, tally, number)
+        term = sum(map(len, terms[:number])) if simple[number] and simple[number ^ 1] else -1
+        tallies.append((*codes, graphs[tally.graph], round(tally.flight * DRAW_RANGE), slot, term))
     return Plan(
         states=len(rule.states),
-        tallies=np.array(tallies, np.int64).reshape(-1, 5),
-        terms=np.array(terms, np.int64).reshape(-1, 4),
+        tallies=np.array(tallies, np.int64).reshape(-1, 6),
+        terms=np.array([term for own in terms for term in own], np.int64).reshape(-1, 4),
         random=False,
         outcomes=np.empty(0, np.uint8),
         compact=np.empty(0, np.uint8),
@@ -71,7 +73,7 @@ def filled_plan(table: Table, rows: Mapping[Situation, list[float]], graphs: Map
     all_limits = np.zeros((table.key_count, states), np.int64)
     all_limits[keys] = limits
     plan = layout(table, graphs)._replace(random=random, outcomes=outcomes.ravel(), thresholds=all_limits)
-    return plan._replace(compact=_pairs(outcomes) if random else _packed(outcomes.ravel(), states))
+    return plan._replace(compact=_pairs(outcomes, states) if random else _packed(outcomes.ravel(), states))
 
 
 def _packed(outcomes: np.ndarray, states: int) -> np.ndarray:
@@ -82,16 +84,18 @@ def _packed(outcomes: np.ndarray, states: int) -> np.ndarray:
     return (fours << np.arange(0, 8, 2)).sum(axis=1).astype(np.uint8)
 
 
-def _pairs(outcomes: np.ndarray) -> np.ndarray:
+def _pairs(outcomes: np.ndarray, states: int) -> np.ndarray:
     """The table for `pick_from_pair`, if it fits: few keys, each with at most two outcomes."""
-    if not shuffle_width() or len(outcomes) > LANES:
+    if not shuffle_width() or states > 7 or len(outcomes) > LANES:
         return np.empty(0, np.uint8)
     below, above = outcomes[:, 0], outcomes[:, -1]
     edge = np.argmax((outcomes != below[:, None]) | (outcomes == UNDECIDED), axis=1)
-    if ((np.arange(256) > edge[:, None]) & (outcomes != above[:, None])).any():
+    unsure = outcomes[np.arange(len(edge)), edge] == UNDECIDED
+    beyond = np.arange(256) >= (edge + unsure)[:, None]
+    if (beyond & ((outcomes != above[:, None]) | (outcomes == UNDECIDED))).any():
         return np.empty(0, np.uint8)
-    pairs = np.zeros((4, LANES), np.uint8)
-    pairs[:, : len(outcomes)] = edge, below, outcomes[np.arange(len(edge)), edge], above
+    pairs = np.zeros((2, LANES), np.uint8)
+    pairs[:, : len(outcomes)] = edge, below & 7 | (above & 7) << 4 | unsure << 7
     return as_shuffled(pairs).ravel()
 
 

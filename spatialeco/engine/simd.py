@@ -10,14 +10,25 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from spatialeco.engine.arrays import UNDECIDED
+from spatialeco.rules.rule import OUTSIDE
+
 LANES = 64
 PACKED_BYTES = 1024
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)
 _BYTES = ir.VectorType(_BYTE, LANES)
 
 
-def _repeated(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
-    single = builder.insert_element(ir.Constant(_BYTES, None), value, ir.IntType(32)(0))
+def _every(value: int, vector: ir.VectorType = _BYTES) -> ir.Constant:
+    return ir.Constant(vector, [value] * LANES)
+
+
+def _within(builder: ir.IRBuilder, codes: ir.Value, low: ir.Value, span: ir.Value) -> ir.Value:
+    return builder.icmp_unsigned("<=", builder.sub(codes, _repeated(builder, low)), _repeated(builder, span))
+
+
+def _repeated(builder: ir.IRBuilder, value: ir.Value, vector: ir.VectorType = _BYTES) -> ir.Value:
+    single = builder.insert_element(ir.Constant(vector, None), builder.trunc(value, vector.element), ir.IntType(32)(0))
     return builder.shuffle_vector(single, single, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
 
 
@@ -72,8 +83,9 @@ def as_shuffled(tables: np.ndarray) -> np.ndarray:
 
 @intrinsic
 def pick_from_pair(typing_context: Any, pairs: Any, keys: Any, tops: Any, start: Any, decided: Any) -> Any:
-    """Decide 64 sites in registers. `pairs` is four rows of 64 bytes, each indexed by key: a top byte, and
-    the outcomes below, at and above it."""
+    """Decide 64 sites in registers. `pairs` is two rows of 64 bytes, each indexed by key. The first has a top byte.
+    The second has the outcome below it in bits 0 to 2, that from it up in bits 4 to 6, and in bit 7 whether the
+    byte itself is undecided."""
 
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
         if not shuffle_width():
@@ -85,15 +97,12 @@ def pick_from_pair(typing_context: Any, pairs: Any, keys: Any, tops: Any, start:
         start, key_type = arguments[3], context.get_value_type(signature.args[1].dtype)
         wide = builder.load(address(1, start, ir.VectorType(key_type, LANES)), align=1)
         keys, tops = builder.trunc(wide, _BYTES), builder.load(address(2, start), align=1)
-        edge, below, at, above = (
-            _look_up(builder, builder.load(address(0, _WORD(row * LANES)), align=1), keys) for row in range(4)
-        )
-        not_below = builder.select(builder.icmp_unsigned("==", tops, edge), at, above)
-        builder.store(
-            builder.select(builder.icmp_unsigned("<", tops, edge), below, not_below),
-            address(4, start),
-            align=1,
-        )
+        edge, both = (_look_up(builder, builder.load(address(0, _WORD(row)), align=1), keys) for row in (0, LANES))
+        chosen = builder.select(builder.icmp_unsigned("<", tops, edge), both, builder.lshr(both, _every(4)))
+        outcome = builder.and_(chosen, _every(7))
+        outcome = builder.select(builder.icmp_unsigned("==", outcome, _every(7)), _every(OUTSIDE - 256), outcome)
+        unsure = builder.and_(builder.icmp_unsigned("==", tops, edge), builder.icmp_signed("<", both, _every(0)))
+        builder.store(builder.select(unsure, _every(UNDECIDED - 256), outcome), address(4, start), align=1)
 
     return types.none(pairs, keys, tops, types.int64, decided), generate
 
@@ -109,28 +118,49 @@ def pick_from_packed(typing_context: Any, packed: Any, keys: Any, own: Any, star
         def address(number: int, start: ir.Value, vector: ir.Type = _BYTES) -> ir.Value:
             return _address(context, builder, signature.args[number], arguments[number], start, vector)
 
-        def every(value: int, vector: ir.VectorType = _BYTES) -> ir.Constant:
-            return ir.Constant(vector, [value] * LANES)
-
         start, wide = arguments[3], ir.VectorType(context.get_value_type(signature.args[1].dtype), LANES)
         keys = builder.load(address(1, start, wide), align=1)
-        slot, place, page = (builder.trunc(builder.lshr(keys, every(bits, wide)), _BYTES) for bits in (0, 2, 9))
+        slot, place, page = (builder.trunc(builder.lshr(keys, _every(bits, wide)), _BYTES) for bits in (0, 2, 9))
         shuffle = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(_BYTES, [_BYTES] * 3), "llvm.x86.avx512.vpermi2var.qi.512"
         )
-        found = every(0)
+        found = _every(0)
         for number in range(PACKED_BYTES // (2 * LANES)):
             one, other = (builder.load(address(0, _WORD((2 * number + half) * LANES)), align=1) for half in (0, 1))
-            here = builder.icmp_unsigned("==", page, every(number))
+            here = builder.icmp_unsigned("==", page, _every(number))
             found = builder.select(here, builder.call(shuffle, [one, place, other]), found)
         for bit in (2, 1):
-            upper = builder.icmp_unsigned("!=", builder.and_(slot, every(bit)), every(0))
-            found = builder.select(upper, builder.lshr(found, every(2 * bit)), found)
-        outside = builder.icmp_signed("<", builder.load(address(2, start), align=1), every(0))
-        outcome = builder.select(outside, every(-1), builder.and_(found, every(3)))
+            upper = builder.icmp_unsigned("!=", builder.and_(slot, _every(bit)), _every(0))
+            found = builder.select(upper, builder.lshr(found, _every(2 * bit)), found)
+        outside = builder.icmp_signed("<", builder.load(address(2, start), align=1), _every(0))
+        outcome = builder.select(outside, _every(-1), builder.and_(found, _every(3)))
         builder.store(outcome, address(4, start), align=1)
 
     return types.none(packed, keys, own, types.int64, decided), generate
+
+
+@intrinsic
+def add_halves(typing_context: Any, own: Any, sums: Any, lower: Any, upper: Any, start: Any, keys: Any) -> Any:
+    """For 64 sites and each half of their byte in `sums`, with its (low, span, stride): where the site's own code is
+    in low..low+span, add stride times that half to its key. The compiler finds no good lanes for this as a loop."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> None:
+        def address(number: int, vector: ir.Type = _BYTES) -> ir.Value:
+            return _address(context, builder, signature.args[number], arguments[number], arguments[4], vector)
+
+        wide = ir.VectorType(context.get_value_type(signature.args[5].dtype), LANES)
+        codes, both = (builder.load(address(number), align=1) for number in (0, 1))
+        total = builder.load(address(5, wide), align=1)
+        for term, half in (
+            (arguments[2], builder.and_(both, _every(15))),
+            (arguments[3], builder.lshr(both, _every(4))),
+        ):
+            low, span, stride = cgutils.unpack_tuple(builder, term)
+            counted = builder.zext(builder.select(_within(builder, codes, low, span), half, _every(0)), wide)
+            total = builder.add(total, builder.mul(counted, _repeated(builder, stride, wide)))
+        builder.store(total, address(5, wide), align=1)
+
+    return types.none(own, sums, lower, upper, types.int64, keys), generate
 
 
 @intrinsic
@@ -143,7 +173,7 @@ def matches(typing_context: Any, array: Any, start: Any, count: Any, low: Any, s
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
         bytes_, start, count, low, span = arguments
         block = builder.load(_address(context, builder, signature.args[0], bytes_, start, _BYTES), align=1)
-        inside = builder.icmp_unsigned("<=", builder.sub(block, _repeated(builder, low)), _repeated(builder, span))
+        inside = _within(builder, block, low, span)
         partial = builder.sub(builder.shl(_WORD(1), count), _WORD(1))
         wanted = builder.select(builder.icmp_signed("<", count, _WORD(LANES)), partial, _WORD(-1))
         return builder.and_(builder.bitcast(inside, _WORD), wanted)

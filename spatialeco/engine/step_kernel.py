@@ -108,8 +108,13 @@ def _decide(
     for index in range(count - in_registers):
         entries[index] = uint32(other_keys[index]) << uint32(8) | other_tops[index]
     gather(outcomes, entries, count - in_registers, decided[in_registers:])
-    low_stream = word(root, TRANSITION + 1)
+    # Listing the blocks first, with no branch, spares the processor a wrong guess at each.
+    low_stream, listed = word(root, TRANSITION + 1), 0
     for block in range(0, count, LANES):
+        entries[uint64(listed)] = block
+        listed += matches(decided, block, LANES, UNDECIDED, 0) != 0
+    for number in range(listed):
+        block = np.int64(entries[number])
         undecided = matches(decided, block, count - block, UNDECIDED, 0)
         while undecided:
             index = block + lowest_bit(undecided)
