@@ -5,6 +5,7 @@ Everything is timed in turn, round after round, and each ratio is the median of 
 
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from rivals import Timer
 
 from spatialeco import Model
 
-ROUNDS, UPDATES = (1, 2e7) if QUICK else (9, 3e8)
+ROUNDS, UPDATES = (1, 2e7) if QUICK else (15, 2e8)
 LARGE, HUGE = (1000, 2000) if QUICK else (8000, 20000)
 MODELS = {"predator-prey": {}, "coffee": {"tau": 10}, "ants": {}}
 
@@ -24,6 +25,12 @@ def ours(name: str, side: int, updates: float = UPDATES, threads: int = 1, **set
     model.advance(1 if "engine" in settings else 60 if side < 10000 else 2)  # past the ants' settling
     steps = max(10 if name == "coffee" else 2, int(updates / side**2))
     return rivals.timer(lambda: model.advance(steps), side * side * steps)
+
+
+def at_once(timers: list[Timer]) -> Timer:
+    """Runs that share nothing: the most that threads could give on this machine."""
+    pool = ThreadPoolExecutor(len(timers))
+    return lambda: len(timers) * min(pool.map(lambda timer: timer(), timers))
 
 
 def contenders() -> dict[str, Timer]:
@@ -43,6 +50,9 @@ def contenders() -> dict[str, Timer]:
     timers[f"predator-prey {LARGE // 2}"] = ours("predator-prey", LARGE // 2)
     for side in (LARGE // 2, 1000, 100):
         timers[f"predator-prey {side}, two threads"] = ours("predator-prey", side, threads=2)
+    timers[f"predator-prey {LARGE // 2}, two separate runs"] = at_once(
+        [ours("predator-prey", LARGE // 2) for _ in range(2)]
+    )
     for side in (1000, LARGE):
         timers[f"memory copy {side}"] = rivals.memory_copy(side, max(1, int(5 * UPDATES / side**2)))
     return timers
@@ -67,12 +77,15 @@ def report_rates() -> None:
             f"two threads / one at {side}:",
             ratio(f"predator-prey {side}, two threads", f"predator-prey {side}"),
         )
+    half = f"predator-prey {LARGE // 2}"
+    print("two separate runs / one:", ratio(f"{half}, two separate runs", half))
     print(f"rate at {HUGE} / rate at 1000:", ratio(f"predator-prey {HUGE}", "predator-prey 1000"))
 
 
 def report_commands() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        print(f"first run ever: {command('run', 'coffee', NUMBA_CACHE_DIR=folder)[0]:.1f} s")
+        firsts = [command("run", "coffee", NUMBA_CACHE_DIR=f"{folder}/{turn}")[0] for turn in range(min(3, ROUNDS))]
+        print(f"first run ever: {np.median(firsts):.1f} s")
         small = ["run", "coffee", "--out", f"{folder}/small", "--overwrite"]
         for label, words in {"--help": ["--help"], "list": ["list"], "small run, with output": small}.items():
             print(f"{label}: {np.median([command(*words)[0] for _ in range(min(5, ROUNDS))]):.2f} s")

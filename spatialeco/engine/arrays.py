@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-CHUNK = 4096  # sites handled at once: their working arrays fit the fastest caches
+CHUNK = 8192  # sites handled at once: their working arrays stay in the fast caches
 VECTOR = 256  # loops run to a multiple of this, so that none has a slow scalar tail
 PADDING = 2 * VECTOR  # spare bytes after every array that such a loop reads
 UNDECIDED = 254  # in a table of outcomes: the top byte of the draw does not settle it

@@ -10,7 +10,11 @@ from spatialeco.engine.simd import multiply_high
 
 @helper
 def word(stream: uint64, index: int) -> uint64:
-    z = uint64(stream) + uint64(index + 1) * uint64(GAMMA)
+    return _mixed(uint64(stream) + uint64(index + 1) * uint64(GAMMA))
+
+
+@helper
+def _mixed(z: uint64) -> uint64:
     z = (z ^ z >> uint64(30)) * uint64(FIRST_MULTIPLIER)
     z = (z ^ z >> uint64(27)) * uint64(SECOND_MULTIPLIER)
     return z ^ z >> uint64(31)
@@ -24,8 +28,10 @@ def step_root(seed: int, step: int) -> uint64:
 @helper
 def fill_top_bytes(stream: uint64, first: int, count: int, words: np.ndarray) -> None:
     """The top bytes of the draws of `count` sites from `first`. They start at byte `first % 8` of `words`."""
+    counter = uint64(stream) + uint64(first >> 3) * uint64(GAMMA)
     for index in range((count >> 3) + 2):
-        words[index] = word(stream, (first >> 3) + index)
+        counter += uint64(GAMMA)
+        words[index] = _mixed(counter)
 
 
 @helper
