@@ -15,6 +15,8 @@ from spatialeco.models.catalog import ModelName, find_rule
 from spatialeco.rules.parameters import read_seed
 from spatialeco.rules.rule import Rule
 
+START = "start."  # before a state's name, it makes the share that it starts with a setting
+
 
 def split_settings(rule: Rule, settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Part parameters from habitat settings."""

@@ -7,10 +7,10 @@ from typing import Any
 from spatialeco.habitats import settings
 from spatialeco.meanfield.equations import APPROXIMATIONS, Equations
 from spatialeco.meanfield.system import Matrix
-from spatialeco.models.setup import Setup, exact_text, label_of
+from spatialeco.models.setup import START, Setup, exact_text, label_of
 from spatialeco.rules.parameters import Parameter, Switch
 from spatialeco.rules.rule import Rule
-from spatialeco.view.menu import EQUATIONS, GIVEN, START, Choice, Menu
+from spatialeco.view.menu import EQUATIONS, GIVEN, Choice, Menu
 
 Field = dict[str, Any]
 _MOST_STARTS = 12

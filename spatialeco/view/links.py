@@ -6,9 +6,9 @@ from urllib.parse import parse_qsl, urlencode
 
 from spatialeco.errors import InputError
 from spatialeco.habitats.settings import READERS, is_generated, size_text
-from spatialeco.models.setup import exact_text
+from spatialeco.models.setup import START, exact_text
 from spatialeco.rules.rule import Rule
-from spatialeco.view.menu import EQUATIONS, GIVEN, SHAPING, START, Choice, Menu
+from spatialeco.view.menu import EQUATIONS, GIVEN, SHAPING, Choice, Menu
 
 SECOND = "b."
 _OF_THE_PAGE = "view."  # how it is shown, which the browser reads for itself

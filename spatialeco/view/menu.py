@@ -14,14 +14,13 @@ from spatialeco.habitats.settings import KINDS, READERS, defaults, is_generated
 from spatialeco.meanfield.catalog import MODELS, find_model
 from spatialeco.meanfield.equations import Equations
 from spatialeco.meanfield.system import Matrix, System
-from spatialeco.models.setup import Setup
+from spatialeco.models.setup import START, Setup
 from spatialeco.rules.parameters import Parameter, Rate, read_seed
 from spatialeco.rules.rule import Rule
 
 MAX_CELLS = 4_000_000
 MAX_GRAPH_CELLS = 1_000_000
 MAX_VARIABLES = 100
-START = "start."
 GIVEN, EQUATIONS = "given", "equations"  # in the list of habitats: the one that the page was opened with, and none
 SHAPING = ("size", "wrap", "neighbors", "cover", "patch_scale", "rewiring")
 

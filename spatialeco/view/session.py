@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from spatialeco.errors import InputError
+from spatialeco.models.setup import START
 from spatialeco.models.simulation import Simulation
 from spatialeco.rules.parameters import Parameter
 from spatialeco.view import geometry, uploads
 from spatialeco.view.equations_pane import EquationsPane
 from spatialeco.view.links import read_link, write_link
-from spatialeco.view.menu import START, Choice, Menu
+from spatialeco.view.menu import Choice, Menu
 from spatialeco.view.run_pane import RunPane
 
 Pane = RunPane | EquationsPane

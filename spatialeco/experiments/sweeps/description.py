@@ -11,13 +11,14 @@ from typing import Any
 
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.experiments.sweeps.experiment import Experiment
-from spatialeco.experiments.sweeps.job import SECOND_HALF, START, Job, Record
+from spatialeco.experiments.sweeps.job import SECOND_HALF, Job, Record
 from spatialeco.experiments.sweeps.values import listed, sample_size, sampled, table, under
 from spatialeco.habitats.files.text import decode
 from spatialeco.habitats.settings import READERS, is_generated
 from spatialeco.meanfield.catalog import find_model
 from spatialeco.meanfield.system import Matrix
 from spatialeco.models.catalog import is_model_file
+from spatialeco.models.setup import START
 from spatialeco.rules.parameters import STEPS, Parameter, read_seed
 from spatialeco.rules.rule import Rule
 from spatialeco.storage import FORMAT_VERSIONS

@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 
 from spatialeco.errors import InputError
 from spatialeco.experiments.sweeps.fingerprint import digest, of_source
-from spatialeco.experiments.sweeps.job import START, Job
+from spatialeco.experiments.sweeps.job import Job
 from spatialeco.experiments.sweeps.values import MAX_POINTS, under
 from spatialeco.habitats.build import build
 from spatialeco.habitats.settings import READERS, is_generated
-from spatialeco.models.setup import Setup
+from spatialeco.models.setup import START, Setup
 from spatialeco.models.start import starting_state
 from spatialeco.storage import plain
 

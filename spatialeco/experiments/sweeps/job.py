@@ -17,7 +17,7 @@ from spatialeco.habitats.settings import READERS, defaults
 from spatialeco.meanfield.catalog import find_model
 from spatialeco.meanfield.system import System
 from spatialeco.models.catalog import load_file
-from spatialeco.models.setup import Setup
+from spatialeco.models.setup import START, Setup
 from spatialeco.models.simulation import Simulation
 from spatialeco.rules.rule import Rule
 
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from spatialeco.analysis.measures import Measures
     from spatialeco.meanfield.equations import Equations
 
-START = "start."  # before a state's name, it makes the share that it starts with a setting
 SECOND_HALF = "second-half"
 BATCH_SECONDS = 0.25
 VERDICT_COLUMNS = ("verdict", "lyapunov", "zero_one", "period", "peaks")

@@ -8,7 +8,12 @@ import { Sidebar } from "./sidebar.js";
 const SPEEDS = [1, 2, 4, 8, 15, 30, 60, 120, 300, 1000, 3000, 10000, 30000]; // steps a second
 const USUAL_SPEED = 15;
 const MESSAGE_MS = 15000;
-const DOWNLOADS = { series: "Series (CSV)", picture: "Picture (PNG)", animation: "Animation (GIF)", state: "State (.npy)" };
+const DOWNLOADS = {
+  series: "Series (CSV)",
+  picture: "Picture (PNG)",
+  animation: "Animation (GIF)",
+  state: "State (.npy)",
+};
 const OF_EQUATIONS = ["series", "picture"];
 
 class App {
@@ -32,7 +37,10 @@ class App {
 
   header() {
     const wanted = +this.asked.get("view.speed") || USUAL_SPEED;
-    const value = Math.max(0, SPEEDS.findLastIndex((each) => each <= wanted));
+    const value = Math.max(
+      0,
+      SPEEDS.findLastIndex((each) => each <= wanted),
+    );
     const speed = h("input", { type: "range", min: 0, max: SPEEDS.length - 1, value, "aria-label": "speed" });
     const speedText = h("span", { class: "eco-speed" });
     const showSpeed = () => setText(speedText, `${(this.speed = SPEEDS[speed.value]).toLocaleString("en")} steps/s`);
@@ -40,9 +48,18 @@ class App {
     showSpeed();
     this.play = button("Play", () => this.setPlaying(!this.playing), { class: "eco-play", title: "Space" });
     this.clock = h("span", { class: "eco-clock" });
-    this.split = button("Side by side", () => this.ask("split", this.shown.panes.length > 1 ? { keep: this.sidebar.pane } : {}));
-    this.downloads = new Map(Object.entries(DOWNLOADS).map(([kind, text]) => [kind, button(text, () => this.save(kind))]));
-    this.menu = h("details", { class: "eco-menu" }, h("summary", {}, "Download"), h("div", {}, [...this.downloads.values()]));
+    this.split = button("Side by side", () =>
+      this.ask("split", this.shown.panes.length > 1 ? { keep: this.sidebar.pane } : {}),
+    );
+    this.downloads = new Map(
+      Object.entries(DOWNLOADS).map(([kind, text]) => [kind, button(text, () => this.save(kind))]),
+    );
+    this.menu = h(
+      "details",
+      { class: "eco-menu" },
+      h("summary", {}, "Download"),
+      h("div", {}, [...this.downloads.values()]),
+    );
     return h(
       "header",
       {},
@@ -72,7 +89,7 @@ class App {
     if (problems?.length) this.say(`Part of the link was left out. ${problems.slice(0, 3).join(" ")}`, true);
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.setPlaying(this.wholePage && !calm && this.asked.get("view.play") !== "0");
-    for (let before = performance.now(); !this.closed; ) {
+    for (let before = performance.now(); !this.closed;) {
       // A hidden tab gets no screen refreshes, and so stops. A slow one takes more steps a frame.
       const [refreshed, now] = [new Promise(requestAnimationFrame), performance.now()];
       const mostOwed = this.playing ? 1.5 + this.speed / 10 : 0;
@@ -138,7 +155,11 @@ class App {
 
   async save(kind) {
     this.menu.open = false;
-    const file = await this.ask("export", { pane: this.sidebar.pane, kind, every: Math.ceil(this.speed / USUAL_SPEED) });
+    const file = await this.ask("export", {
+      pane: this.sidebar.pane,
+      kind,
+      every: Math.ceil(this.speed / USUAL_SPEED),
+    });
     if (!file) return;
     download(file.name, file.data);
     this.say(file.note ?? "");

@@ -9,17 +9,29 @@ const MOST_STEPS_A_FRAME = 10000;
 
 export function axisChoosers(axes, names, changed) {
   const choosers = ["across", "up"].map((direction, axis) =>
-    select(`Phase plane, ${direction}`, names.map((name) => [name, name]), axes[axis], (name) => {
-      axes[axis] = name;
-      changed();
-    }),
+    select(
+      `Phase plane, ${direction}`,
+      names.map((name) => [name, name]),
+      axes[axis],
+      (name) => {
+        axes[axis] = name;
+        changed();
+      },
+    ),
   );
   return h("span", { class: "eco-option" }, "plane", choosers);
 }
 
 /** What sets each of two runs apart, such as "tau 1" and "tau 25". */
 function titlesOf(panes) {
-  const values = panes.map(({ fields }) => new Map(Object.values(fields).flat().map(({ name, value }) => [name, value])));
+  const values = panes.map(
+    ({ fields }) =>
+      new Map(
+        Object.values(fields)
+          .flat()
+          .map(({ name, value }) => [name, value]),
+      ),
+  );
   const differs = (name) => values.every((each) => each.has(name)) && values[0].get(name) !== values.at(-1).get(name);
   return values.map((own, index) => {
     const parts = [...own].filter(([name]) => differs(name)).map((pair) => pair.join(" "));
@@ -36,8 +48,16 @@ export class AutomataStage {
   constructor(app, asked) {
     Object.assign(this, { app, views: [], owed: 0, strokes: [], patternsDue: 0 });
     this.brush = { on: false, state: null, diameter: 9 };
-    const overlays = (asked.get("view.overlays") ?? "").split(",").filter((name) => Object.hasOwn(OVERLAY_DASHES, name));
-    this.options = { overlays, recent: false, links: asked.has("view.links"), patterns: asked.get("view.patterns"), axes: [] };
+    const overlays = (asked.get("view.overlays") ?? "")
+      .split(",")
+      .filter((name) => Object.hasOwn(OVERLAY_DASHES, name));
+    this.options = {
+      overlays,
+      recent: false,
+      links: asked.has("view.links"),
+      patterns: asked.get("view.patterns"),
+      axes: [],
+    };
     this.runs = h("div", { class: "eco-runs" });
     this.bar = h("div", { class: "eco-options" });
     this.element = h("div", { class: "eco-stage" }, this.runs, this.bar);
@@ -69,7 +89,8 @@ export class AutomataStage {
       close: () => this.app.ask("split", { keep: 1 - pane }),
       paint: (sites) => {
         const last = this.strokes.at(-1);
-        if (last?.pane !== pane || last.state !== brush.state) this.strokes.push({ pane, state: brush.state, sites: new Set() });
+        if (last?.pane !== pane || last.state !== brush.state)
+          this.strokes.push({ pane, state: brush.state, sites: new Set() });
         sites.forEach((site) => this.strokes.at(-1).sites.add(site));
       },
       pick: (state) => {
@@ -89,19 +110,31 @@ export class AutomataStage {
       this.stale = this.staleLinks = this.stalePatterns = true;
     };
     const overlay = (name, label) => {
-      const line = svg("path", { d: "M0 5H24", stroke: "currentColor", "stroke-width": 2, "stroke-dasharray": OVERLAY_DASHES[name] });
+      const line = svg("path", {
+        d: "M0 5H24",
+        stroke: "currentColor",
+        "stroke-width": 2,
+        "stroke-dasharray": OVERLAY_DASHES[name],
+      });
       return checkbox([label, svg("svg", { width: 24, height: 10 }, line)], options.overlays.includes(name), (on) =>
         set({ overlays: [...options.overlays.filter((each) => each !== name), ...(on ? [name] : [])] }),
       );
     };
     const labelled = (label, ...rest) => h("label", { class: "eco-option" }, label, select(label, ...rest));
     this.bar.replaceChildren(
-      labelled("brush", BRUSH_DIAMETERS.map((each) => [each, each]), brush.diameter, (size) => (brush.diameter = +size)),
+      labelled(
+        "brush",
+        BRUSH_DIAMETERS.map((each) => [each, each]),
+        brush.diameter,
+        (size) => (brush.diameter = +size),
+      ),
       checkbox("long links", options.links, (links) => set({ links })),
       overlay("mean-field", "mean field"),
       overlay("pair", "pair"),
       checkbox("recent steps", options.recent, (recent) => set({ recent })),
-      labelled("patterns", [["", "off"], ...names.map((name) => [name, name])], options.patterns ?? "", (patterns) => set({ patterns })),
+      labelled("patterns", [["", "off"], ...names.map((name) => [name, name])], options.patterns ?? "", (patterns) =>
+        set({ patterns }),
+      ),
       axisChoosers(options.axes, names, () => set({})),
     );
   }
@@ -149,8 +182,15 @@ export class AutomataStage {
     const [name, began] = [this.options.patterns, performance.now()];
     this.stalePatterns = false;
     const found = name ? await this.app.ask("patterns", { state: name }) : null;
-    this.views.forEach((view, index) => view.plots.showPatterns(found?.[index], view.states.find((each) => each.name === name)));
+    this.views.forEach((view, index) =>
+      view.plots.showPatterns(
+        found?.[index],
+        view.states.find((each) => each.name === name),
+      ),
+    );
     // Measuring a large map must not take most of the time from running it.
-    this.patternsDue = name ? performance.now() + Math.max(PATTERNS_EVERY_MS, Math.min(2000, 4 * (performance.now() - began))) : 0;
+    this.patternsDue = name
+      ? performance.now() + Math.max(PATTERNS_EVERY_MS, Math.min(2000, 4 * (performance.now() - began)))
+      : 0;
   }
 }

@@ -13,7 +13,8 @@ function roundStep(span, count) {
 
 /** Round ends, so that an axis seldom moves as its data grow. */
 export function roundRange(low, high) {
-  if (!(high - low > 1e-9 * Math.abs(high))) [low, high] = low > 0 ? [0.9 * low, 1.1 * low] : [low || 0, (low || 0) + 1];
+  if (!(high - low > 1e-9 * Math.abs(high)))
+    [low, high] = low > 0 ? [0.9 * low, 1.1 * low] : [low || 0, (low || 0) + 1];
   const step = roundStep(high - low, 6);
   return { low: Math.floor(low / step) * step, high: Math.ceil(high / step) * step };
 }
@@ -83,7 +84,8 @@ export class Chart {
     this.box = { left, right, top, bottom };
     [this.x, this.y] = [scaleOf(x, left, right), scaleOf(y, bottom, top)];
     Object.assign(context, { font: FONT, fillStyle: "#57606a", textBaseline: "middle", textAlign: "center" });
-    for (const tick of ticks(x, Math.max(2, (right - left) / 70))) context.fillText(tickText(tick), this.x(tick), bottom + 12);
+    for (const tick of ticks(x, Math.max(2, (right - left) / 70)))
+      context.fillText(tickText(tick), this.x(tick), bottom + 12);
     context.textAlign = "right";
     for (const tick of ticks(y, Math.max(2, (bottom - top) / 34))) {
       context.fillStyle = "#eaeef2";
@@ -152,7 +154,13 @@ export class Chart {
   /** Lines of text in the top right corner. */
   note(lines) {
     const { context } = this.surface;
-    Object.assign(context, { textAlign: "right", fillStyle: INK, strokeStyle: "white", lineWidth: 4, lineJoin: "round" });
+    Object.assign(context, {
+      textAlign: "right",
+      fillStyle: INK,
+      strokeStyle: "white",
+      lineWidth: 4,
+      lineJoin: "round",
+    });
     lines.forEach((text, index) => {
       context.strokeText(text, this.box.right - 4, this.box.top + 8 + 16 * index);
       context.fillText(text, this.box.right - 4, this.box.top + 8 + 16 * index);
@@ -163,6 +171,8 @@ export class Chart {
   valuesAt(event) {
     const [across, down] = this.surface.placeOf(event);
     const { left, right, top, bottom } = this.box;
-    return across > left && across < right && down > top && down < bottom ? [this.x.back(across), this.y.back(down)] : null;
+    return across > left && across < right && down > top && down < bottom
+      ? [this.x.back(across), this.y.back(down)]
+      : null;
   }
 }

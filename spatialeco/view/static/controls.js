@@ -2,7 +2,13 @@
 import { button, checkbox, h, onEntered, select } from "./dom.js";
 
 function textBox(field, change) {
-  const attributes = { type: "text", "aria-label": field.name, title: field.meaning, spellcheck: "false", autocomplete: "off" };
+  const attributes = {
+    type: "text",
+    "aria-label": field.name,
+    title: field.meaning,
+    spellcheck: "false",
+    autocomplete: "off",
+  };
   const box = h("input", attributes);
   const isTyping = onEntered(box, change);
   return [box, (value) => isTyping() || (box.value = value)];
@@ -25,16 +31,26 @@ export function control(field, change, live) {
   }
   const [box, showText] = textBox(field, change);
   if (field.kind === "text") {
-    const another = field.name === "seed" && button("↻", () => change("new"), { "aria-label": "New seed", title: "New seed" });
+    const another =
+      field.name === "seed" && button("↻", () => change("new"), { "aria-label": "New seed", title: "New seed" });
     const label = h("label", { class: "eco-field" }, caption(field), h("span", { class: "eco-row" }, box, another));
     return [live ? h("div", { class: "eco-wide" }, label, meaning) : label, showText];
   }
-  const range = h("input", { type: "range", min: field.low, max: field.high, step: field.step, "aria-label": `${field.name} slider` });
+  const range = h("input", {
+    type: "range",
+    min: field.low,
+    max: field.high,
+    step: field.step,
+    "aria-label": `${field.name} slider`,
+  });
   range.addEventListener("input", () => showText(range.value));
   range.addEventListener(live ? "input" : "change", () => change(range.value));
   const show = (value) => {
     showText(value);
     range.value = value === "inf" ? field.high : value;
   };
-  return [h("div", { class: "eco-wide eco-slider" }, h("label", { class: "eco-row" }, caption(field), box), range, meaning), show];
+  return [
+    h("div", { class: "eco-wide eco-slider" }, h("label", { class: "eco-row" }, caption(field), box), range, meaning),
+    show,
+  ];
 }

@@ -29,21 +29,34 @@ export class EquationsStage {
     Object.assign(this, { pane, values: valuesOf(pane.path), earlier: pane.earlier.map(valuesOf), portrait: null });
     this.shown = pane.states.filter((state) => state.species);
     const total = ({ name }) => this.values.get(name).reduce((sum, value) => sum + Math.abs(value));
-    const commonest = (group) => this.shown.filter((state) => state.group === group).sort((one, other) => total(other) - total(one))[0];
+    const commonest = (group) =>
+      this.shown.filter((state) => state.group === group).sort((one, other) => total(other) - total(one))[0];
     const groups = [...new Set(this.shown.map((state) => state.group))].map(commonest);
     if (String(names) !== String(this.names)) {
       const moving = groups.map((state) => state.name).filter((name) => this.values.get(name).some(Boolean));
       const ranked = [...new Set([...moving, ...names])];
       this.axes = [ranked[0], ranked[1] ?? ranked[0]];
       const judge = button("Judge the long run", () => this.judge());
-      this.bar.replaceChildren(axisChoosers(this.axes, names, () => this.reframe()), judge, this.verdict);
+      this.bar.replaceChildren(
+        axisChoosers(this.axes, names, () => this.reframe()),
+        judge,
+        this.verdict,
+      );
     }
     if (epoch !== this.epoch) this.head = 0;
     Object.assign(this, { names, epoch });
-    this.legend.replaceChildren(...groups.map(({ group, ink }) => h("span", {}, h("i", { style: { background: ink } }), group)));
+    this.legend.replaceChildren(
+      ...groups.map(({ group, ink }) => h("span", {}, h("i", { style: { background: ink } }), group)),
+    );
     this.orbit.element.hidden = pane.widest.length < 3;
-    if (!this.orbit.element.hidden) this.orbit.setAxes(pane.widest.map((name) => ({ name, values: this.values.get(name) })));
-    setText(this.facts, Object.entries(pane.facts).map((pair) => pair.join(" ")).join("  ·  "));
+    if (!this.orbit.element.hidden)
+      this.orbit.setAxes(pane.widest.map((name) => ({ name, values: this.values.get(name) })));
+    setText(
+      this.facts,
+      Object.entries(pane.facts)
+        .map((pair) => pair.join(" "))
+        .join("  ·  "),
+    );
     setText(this.verdict, "");
     this.reframe();
   }
@@ -65,7 +78,9 @@ export class EquationsStage {
     if (steps) this.step(steps);
     if (!this.portraitDue || performance.now() < this.portraitDue) return;
     this.portraitDue = null;
-    const portrait = await this.app.ask("portrait", { axes: this.ranges.map(({ label, low, high }) => [label, low, high]) });
+    const portrait = await this.app.ask("portrait", {
+      axes: this.ranges.map(({ label, low, high }) => [label, low, high]),
+    });
     if (!portrait || this.portraitDue) return;
     this.portrait = portrait;
     this.describePortrait();
@@ -81,7 +96,9 @@ export class EquationsStage {
     const point = this.plane.valuesAt(event);
     if (!point) return;
     this.head = 0;
-    await this.app.ask("launch", { start: Object.fromEntries(this.axes.map((name, axis) => [name, +point[axis].toPrecision(4)])) });
+    await this.app.ask("launch", {
+      start: Object.fromEntries(this.axes.map((name, axis) => [name, +point[axis].toPrecision(4)])),
+    });
   }
 
   async judge() {
@@ -102,7 +119,9 @@ export class EquationsStage {
       ...Object.keys(isoclines).map((name) => entry("━", `${name} isocline`, this.inkOf(name))),
       ...held,
       ...[...stabilities].map((name) => entry(RESTS[name][0], name)),
-      ...[...new Set(cycles.map((each) => each.stable))].map((stable) => entry(stable ? "━" : "╍", `${stable ? "" : "un"}stable cycle`)),
+      ...[...new Set(cycles.map((each) => each.stable))].map((stable) =>
+        entry(stable ? "━" : "╍", `${stable ? "" : "un"}stable cycle`),
+      ),
     );
   }
 
@@ -117,17 +136,23 @@ export class EquationsStage {
       for (const [name, lines] of Object.entries(portrait?.isoclines ?? {})) {
         for (const line of lines) chart.line(...pairs(line), this.inkOf(name), { width: 2.5 });
       }
-      for (const { orbit, stable } of portrait?.cycles ?? []) chart.line(...pairs(orbit), INK, { dash: stable ? [] : [6, 4] });
+      for (const { orbit, stable } of portrait?.cycles ?? [])
+        chart.line(...pairs(orbit), INK, { dash: stable ? [] : [6, 4] });
       for (const { point, stability } of portrait?.equilibria ?? []) {
         chart.marker(...point, RESTS[stability][1], { edge: INK, cross: stability === "saddle" });
       }
       chart.marker(xs[head], ys[head], "#d55e00", { radius: 6 });
     });
     const clock = pane.discrete ? "step" : "time";
-    this.series.show({ label: clock, low: 0, high: pane.times.at(-1) }, { label: pane.unit, ...this.heights }, (chart) => {
-      for (const { name, ink } of this.shown) chart.line(pane.times, values.get(name), ink, { width: this.shown.length > 3 ? 1 : 2 });
-      chart.vertical(pane.times[head], "#d55e00");
-    });
+    this.series.show(
+      { label: clock, low: 0, high: pane.times.at(-1) },
+      { label: pane.unit, ...this.heights },
+      (chart) => {
+        for (const { name, ink } of this.shown)
+          chart.line(pane.times, values.get(name), ink, { width: this.shown.length > 3 ? 1 : 2 });
+        chart.vertical(pane.times[head], "#d55e00");
+      },
+    );
     this.orbit.head = head;
     this.orbit.render();
     this.app.showClock(`${clock} ${+pane.times[head].toPrecision(4)}`);

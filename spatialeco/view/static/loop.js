@@ -11,7 +11,8 @@ export function loopDiagram(states, arrows) {
     }),
   );
   const inks = new Map(states.map(({ name, ink, color }) => [name, ink === color ? ink : "#6e7781"]));
-  const toward = (from, to, distance) => from.map((each, axis) => each + ((to[axis] - each) * distance) / Math.hypot(to[0] - from[0], to[1] - from[1]));
+  const toward = (from, to, distance) =>
+    from.map((each, axis) => each + ((to[axis] - each) * distance) / Math.hypot(to[0] - from[0], to[1] - from[1]));
   const paths = arrows.map(({ source, target, weight, slow }) => {
     const [from, to] = [places.get(source), places.get(target)];
     const bend = [(from[0] + to[0]) / 2 + 0.15 * (to[1] - from[1]), (from[1] + to[1]) / 2 - 0.15 * (to[0] - from[0])];
@@ -33,6 +34,16 @@ export function loopDiagram(states, arrows) {
     return [svg("circle", { cx, cy, r: NODE_RADIUS, fill: color, stroke: "#8c959f" }), svg("text", label, name)];
   });
   const words = arrows.map(({ source, target }) => `${source} to ${target}`).join(", ");
-  const title = svg("title", {}, "What a site can become. Bold arrows are likely, and dashed ones act on some steps only.");
-  return svg("svg", { class: "eco-loop", viewBox: `0 0 ${LOOP_WIDTH} ${LOOP_HEIGHT}`, role: "img", "aria-label": `Changes: ${words}` }, title, paths, nodes);
+  const title = svg(
+    "title",
+    {},
+    "What a site can become. Bold arrows are likely, and dashed ones act on some steps only.",
+  );
+  return svg(
+    "svg",
+    { class: "eco-loop", viewBox: `0 0 ${LOOP_WIDTH} ${LOOP_HEIGHT}`, role: "img", "aria-label": `Changes: ${words}` },
+    title,
+    paths,
+    nodes,
+  );
 }

@@ -53,7 +53,10 @@ export class MapView {
 
   panBy(shift) {
     const { picture } = this;
-    picture.moveTo(picture.zoom, picture.center.map((each, axis) => each - shift[axis] / picture.scale));
+    picture.moveTo(
+      picture.zoom,
+      picture.center.map((each, axis) => each - shift[axis] / picture.scale),
+    );
   }
 
   press(event) {
@@ -82,7 +85,12 @@ export class MapView {
     const [start, end] = [picture.toWorld(from), picture.toWorld(to)];
     const dabs = Math.max(1, Math.ceil((2 * Math.hypot(end[0] - start[0], end[1] - start[1])) / brush.diameter));
     for (let dab = 1; dab <= dabs; dab++) {
-      this.paint(picture.sitesNear(start.map((each, axis) => each + ((end[axis] - each) * dab) / dabs), brush.diameter));
+      this.paint(
+        picture.sitesNear(
+          start.map((each, axis) => each + ((end[axis] - each) * dab) / dabs),
+          brush.diameter,
+        ),
+      );
     }
   }
 

@@ -70,7 +70,9 @@ export class MapPicture {
 
   placeOf(site) {
     const { places, columns } = this.layout;
-    return places ? [places[2 * site], places[2 * site + 1]] : [(site % columns) + 0.5, Math.floor(site / columns) + 0.5];
+    return places
+      ? [places[2 * site], places[2 * site + 1]]
+      : [(site % columns) + 0.5, Math.floor(site / columns) + 0.5];
   }
 
   /** The site under a point of the screen, or -1. */
@@ -126,7 +128,10 @@ export class MapPicture {
 
   drawLinks(longLinks = this.longLinks) {
     this.longLinks = longLinks;
-    for (const [surface, links, color] of [[this.under, this.layout?.links ?? [], "#d8dee4"], [this.over, longLinks, "#e0149a99"]]) {
+    for (const [surface, links, color] of [
+      [this.under, this.layout?.links ?? [], "#d8dee4"],
+      [this.over, longLinks, "#e0149a99"],
+    ]) {
       const context = this.scale && surface.cleared();
       if (!context) continue;
       context.beginPath();

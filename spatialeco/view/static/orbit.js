@@ -51,21 +51,38 @@ export class Orbit {
     const { width, height } = this.surface;
     const size = Math.min(width, height) / 1.55;
     const [cos, sin, up, tilt] = [Math.cos(this.yaw), Math.sin(this.yaw), Math.cos(this.pitch), Math.sin(this.pitch)];
-    const project = (x, y, z) => [width / 2 + size * (x * cos - y * sin), height / 2 - size * (z * up + (x * sin + y * cos) * tilt)];
+    const project = (x, y, z) => [
+      width / 2 + size * (x * cos - y * sin),
+      height / 2 - size * (z * up + (x * sin + y * cos) * tilt),
+    ];
     const pointAt = (index) => project(...this.axes.map(({ values }) => values[index]));
     const stroke = (points, strokeStyle, lineWidth) => {
       context.beginPath();
       points.forEach((point) => context.lineTo(...point));
       Object.assign(context, { strokeStyle, lineWidth, lineJoin: "bevel" }).stroke();
     };
-    const corner = (axis, reach, sides = [-0.5, -0.5]) => project(...[...sides.slice(0, axis), reach, ...sides.slice(axis)]);
+    const corner = (axis, reach, sides = [-0.5, -0.5]) =>
+      project(...[...sides.slice(0, axis), reach, ...sides.slice(axis)]);
     for (const axis of [0, 1, 2]) {
-      for (const sides of [[0.5, 0.5], [0.5, -0.5], [-0.5, 0.5]]) stroke([corner(axis, -0.5, sides), corner(axis, 0.5, sides)], "#eaeef2", 1);
+      for (const sides of [
+        [0.5, 0.5],
+        [0.5, -0.5],
+        [-0.5, 0.5],
+      ])
+        stroke([corner(axis, -0.5, sides), corner(axis, 0.5, sides)], "#eaeef2", 1);
       stroke([corner(axis, -0.5), corner(axis, 0.5)], "#8c959f", 1);
     }
-    stroke(Array.from(this.axes[0].values, (_, index) => pointAt(index)), "rgba(0, 114, 178, 0.6)", 1);
+    stroke(
+      Array.from(this.axes[0].values, (_, index) => pointAt(index)),
+      "rgba(0, 114, 178, 0.6)",
+      1,
+    );
     const tail = Math.min(this.head, 40);
-    stroke(Array.from({ length: tail + 1 }, (_, index) => pointAt(this.head - tail + index)), "#d55e00", 2.5);
+    stroke(
+      Array.from({ length: tail + 1 }, (_, index) => pointAt(this.head - tail + index)),
+      "#d55e00",
+      2.5,
+    );
     Object.assign(context, { font: FONT, fillStyle: INK, textAlign: "center" });
     this.axes.forEach(({ name }, axis) => context.fillText(name, ...corner(axis, 0.56)));
   }

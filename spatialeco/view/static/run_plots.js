@@ -17,7 +17,11 @@ export class RunPlots {
     this.phase = new Chart("Phase plane");
     this.sizes = new Chart("Patch sizes");
     this.spectrum = new Chart("Power spectrum");
-    this.element = h("div", { class: "eco-plots" }, [this.cover, this.phase, this.sizes, this.spectrum].map((each) => each.element));
+    this.element = h(
+      "div",
+      { class: "eco-plots" },
+      [this.cover, this.phase, this.sizes, this.spectrum].map((each) => each.element),
+    );
   }
 
   show(frame, step, states, options) {
@@ -32,17 +36,26 @@ export class RunPlots {
       ? { low: Math.max(0, step - RECENT_STEPS), high: Math.max(RECENT_STEPS, step) }
       : roundRange(0, Math.max(100, step));
     const highest = extent(sources.flatMap((source) => species.map(({ code }) => source.shares[code])))[1];
-    this.cover.show({ label: "step", ...span }, { label: "share of sites", ...roundRange(0, Math.min(1, highest)) }, (chart) => {
-      frame.marks.forEach((mark) => chart.vertical(mark));
-      for (const { steps, shares, style } of sources) {
-        for (const { code, ink } of species) chart.line(steps, shares[code], ink, style);
-      }
-      const lost = species.filter(({ name }) => Object.hasOwn(frame.lost, name));
-      lost.forEach(({ name, ink }) => chart.marker(frame.lost[name], 0, ink, { cross: true, radius: 6 }));
-      chart.note(lost.map(({ name }) => `${name} lost at step ${frame.lost[name]}`));
-    });
+    this.cover.show(
+      { label: "step", ...span },
+      { label: "share of sites", ...roundRange(0, Math.min(1, highest)) },
+      (chart) => {
+        frame.marks.forEach((mark) => chart.vertical(mark));
+        for (const { steps, shares, style } of sources) {
+          for (const { code, ink } of species) chart.line(steps, shares[code], ink, style);
+        }
+        const lost = species.filter(({ name }) => Object.hasOwn(frame.lost, name));
+        lost.forEach(({ name, ink }) => chart.marker(frame.lost[name], 0, ink, { cross: true, radius: 6 }));
+        chart.note(lost.map(({ name }) => `${name} lost at step ${frame.lost[name]}`));
+      },
+    );
 
-    const codes = options.axes.map((name) => Math.max(0, states.findIndex((state) => state.name === name)));
+    const codes = options.axes.map((name) =>
+      Math.max(
+        0,
+        states.findIndex((state) => state.name === name),
+      ),
+    );
     const [x, y] = codes.map((code) => ({
       label: states[code].name,
       ...roundRange(...extent(sources.map((source) => source.shares[code]))),
@@ -64,7 +77,9 @@ export class RunPlots {
       sizes.forEach((size, index) => chart.marker(size, atLeast[index], state.ink, { radius: 2.5, edge: null }));
       chart.note([found.patches ? `${found.patches} patches` : "no patches"]);
     });
-    const [lengths, power] = [0, 1].map((index) => column(found.spectrum, 2, index).map((each) => Math.max(each, 1e-3)));
+    const [lengths, power] = [0, 1].map((index) =>
+      column(found.spectrum, 2, index).map((each) => Math.max(each, 1e-3)),
+    );
     this.spectrum.show(logAxis("wavelength", lengths, 1.4), logAxis("power", power, 0.01), (chart) => {
       chart.line(lengths, power, state.ink);
       found.lengths.forEach((length) => chart.vertical(length, INK));

@@ -48,7 +48,8 @@ export class RunView {
   }
 
   showBrush() {
-    for (const { name, element } of this.chips) element.setAttribute("aria-pressed", this.brush.on && this.brush.state === name);
+    for (const { name, element } of this.chips)
+      element.setAttribute("aria-pressed", this.brush.on && this.brush.state === name);
     this.map.element.classList.toggle("eco-painting", this.brush.on);
   }
 

@@ -13,7 +13,13 @@ export function showTexts(parent, texts, note) {
     return h("div", {}, h("h3", { class: "eco-row" }, title, button("Copy", copy)), box);
   });
   const close = button("Close", () => dialog.close());
-  const dialog = h("dialog", { "aria-label": "Repeat this run", onclose: () => dialog.remove() }, blocks, note && h("p", {}, note), close);
+  const dialog = h(
+    "dialog",
+    { "aria-label": "Repeat this run", onclose: () => dialog.remove() },
+    blocks,
+    note && h("p", {}, note),
+    close,
+  );
   parent.append(dialog);
   dialog.showModal();
 }

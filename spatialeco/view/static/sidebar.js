@@ -15,7 +15,9 @@ export class Sidebar {
     this.pane = setup.panes.length > (this.latest?.panes.length ?? 2) ? 1 : Math.min(this.pane, setup.panes.length - 1);
     this.latest = setup;
     const { fields, states, arrows } = setup.panes[this.pane];
-    const shape = JSON.stringify([this.pane, setup.panes.length, fields], (key, value) => (key === "value" ? undefined : value));
+    const shape = JSON.stringify([this.pane, setup.panes.length, fields], (key, value) =>
+      key === "value" ? undefined : value,
+    );
     if (shape !== this.shape) this.build(setup, fields);
     this.shape = shape;
     for (const { name, value } of Object.values(fields).flat()) {
@@ -36,17 +38,27 @@ export class Sidebar {
         return element;
       });
     const grid = (children) => h("div", { class: "eco-fields" }, children);
-    const folded = Object.entries(FOLDED_GROUPS).filter(([group]) => fields[group]?.length).map(([group, title]) => {
-      const ontoggle = (event) => this.opened[event.target.open ? "add" : "delete"](group);
-      return h("details", { open: this.opened.has(group), ontoggle }, h("summary", {}, title), grid(controls(group)));
-    });
+    const folded = Object.entries(FOLDED_GROUPS)
+      .filter(([group]) => fields[group]?.length)
+      .map(([group, title]) => {
+        const ontoggle = (event) => this.opened[event.target.open ? "add" : "delete"](group);
+        return h("details", { open: this.opened.has(group), ontoggle }, h("summary", {}, title), grid(controls(group)));
+      });
     const send = (name, options, data) => app.ask("upload", { pane: this.pane, name, options }, { data });
     this.upload ??= new UploadForm(setup.upload, send, (...words) => app.say(...words));
     const identity = controls("model");
     if (setup.kind === "automaton") identity.splice(3, 0, this.upload.opener, this.upload.details);
     this.loop = h("div");
-    this.element.replaceChildren(...this.tabs(setup), grid(identity), this.loop, grid(controls("parameters")), ...folded);
-    [...this.element.querySelectorAll("[aria-label]")].find((each) => each.getAttribute("aria-label") === focused)?.focus();
+    this.element.replaceChildren(
+      ...this.tabs(setup),
+      grid(identity),
+      this.loop,
+      grid(controls("parameters")),
+      ...folded,
+    );
+    [...this.element.querySelectorAll("[aria-label]")]
+      .find((each) => each.getAttribute("aria-label") === focused)
+      ?.focus();
   }
 
   tabs({ panes }) {
@@ -55,7 +67,10 @@ export class Sidebar {
         this.pane = pane;
         this.setup();
       };
-      return button(`Run ${"AB"[pane]}`, choose, { "aria-pressed": String(pane === this.pane), "aria-label": `Set up run ${"AB"[pane]}` });
+      return button(`Run ${"AB"[pane]}`, choose, {
+        "aria-pressed": String(pane === this.pane),
+        "aria-label": `Set up run ${"AB"[pane]}`,
+      });
     };
     return panes.length > 1 ? [h("div", { class: "eco-fields eco-tabs" }, panes.map(tab))] : [];
   }

@@ -9,17 +9,32 @@ export class UploadForm {
     picker.addEventListener("change", () => this.choose(picker.files[0]).finally(() => (picker.value = "")));
     this.boxes = new Map(options.map((name) => [name, h("input", { type: "text", "aria-label": name })]));
     this.boxes.forEach((box) => onEntered(box, () => this.upload()));
-    const fields = [...this.boxes].map(([name, box]) => h("label", { class: "eco-field" }, h("span", { class: "eco-name" }, name), box));
+    const fields = [...this.boxes].map(([name, box]) =>
+      h("label", { class: "eco-field" }, h("span", { class: "eco-name" }, name), box),
+    );
     this.notes = h("small", { class: "eco-wide" });
     this.name = h("summary");
-    this.details = h("details", { class: "eco-wide", hidden: true }, this.name, h("div", { class: "eco-fields" }, this.notes, fields));
-    this.opener = h("div", { class: "eco-field eco-end" }, button("Upload a map…", () => picker.click()), picker);
+    this.details = h(
+      "details",
+      { class: "eco-wide", hidden: true },
+      this.name,
+      h("div", { class: "eco-fields" }, this.notes, fields),
+    );
+    this.opener = h(
+      "div",
+      { class: "eco-field eco-end" },
+      button("Upload a map…", () => picker.click()),
+      picker,
+    );
   }
 
   async choose(file) {
     if (!file) return;
     if (file.size > this.mostBytes) {
-      this.say(`${file.name} is over the page's limit of ${this.mostBytes / 1e6} MB. Give it to spatialeco view with --habitat.`, true);
+      this.say(
+        `${file.name} is over the page's limit of ${this.mostBytes / 1e6} MB. Give it to spatialeco view with --habitat.`,
+        true,
+      );
       return;
     }
     this.file = { name: file.name, bytes: await file.arrayBuffer() };
