@@ -3,6 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# The tests' matrices are small, and threads for them only fight with the other tests.
+test slow: export OPENBLAS_NUM_THREADS = 1
+
 .PHONY: view test slow lint docs bench
 
 view: $(VENV)/.product

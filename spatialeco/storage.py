@@ -66,11 +66,13 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
-def check_output(path: Path, overwrite: bool, folder: bool = True) -> None:
+def check_output(path: Path, overwrite: bool, folder: bool = True, resuming: bool = False) -> None:
     """Refuse, before any work is done, an output that would destroy something or cannot be written."""
     if path.exists():
         if path.is_dir() != folder:
             raise InputError(f"{path} is {'a file' if folder else 'a folder'}. Choose another name.")
+        if not resuming and any((path / each).exists() for each in ("sweep.sqlite", "gallery.json")):
+            raise InputError(f"{path} holds a sweep or a gallery. Choose another name.")
         if not overwrite and (not folder or any(path.iterdir())):
             raise InputError(f"{path} already exists. Choose another name, or add --overwrite.")
     nearest = next(each for each in (path, *path.absolute().parents) if each.exists())

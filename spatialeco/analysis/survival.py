@@ -19,6 +19,10 @@ By = str | Sequence[str]
 
 def finished(results: pd.DataFrame, *columns: str) -> pd.DataFrame:
     """The runs that did not fail, with `extinct` as text and `ended` true where it is not empty."""
+    if not isinstance(results, pd.DataFrame):
+        raise InputError("The results must be a DataFrame. For a sweep's folder, use read_results(folder).")
+    if results.attrs.get("stop_when_extinct") == []:
+        raise InputError("This sweep timed no extinctions. Run it with stop_when_extinct, in a new folder.")
     for name in ("time", "extinct", *columns):
         if name not in results:
             raise unknown("column", name, map(str, results.columns))
@@ -65,6 +69,8 @@ def survival(results: pd.DataFrame, by: By = (), horizon: float | None = None) -
     """
     runs = finished(results, *([by] if isinstance(by, str) else by))
     limit = float(runs.time.max() if horizon is None else horizon)
+    if limit > runs.time.max() and not runs.ended.all():
+        raise InputError(f"No run was followed past step {runs.time.max():g}. Lower the horizon.")
     victims, rows = sorted(set(runs.extinct) - {""}), []
     for key, group in groups(runs, by):
         curve = _curve(group)

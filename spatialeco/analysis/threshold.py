@@ -72,6 +72,8 @@ class ThresholdFit:
                 words.append(f"That is beyond the values tried, so {name} is an extrapolation.")
         elif math.isinf(self.critical.high):
             words.append(f"{name} is not identified: its 95% interval runs from {self.critical.low:.4g} to infinity.")
+            if self.critical.low < 1.01 * self._highest:
+                words.append("That lower end is only the edge of the values tried.")
         else:
             words.append(f"{name} is not identified: a form with no threshold fits about as well, or better.")
         if self.fit_p < POOR_FIT:
@@ -84,6 +86,9 @@ def fit_threshold(results: pd.DataFrame, against: str = "tau") -> ThresholdFit:
     runs = finished(results, against)
     if runs[against].dtype.kind not in "iuf" or runs[against].min() < 0:
         raise InputError(f"A threshold needs numbers from 0 up, and {against} has others. Choose another column.")
+    for name in (name for name in results.attrs.get("grid", ()) if name != against and name in runs):
+        if runs[name].nunique() > 1:
+            raise InputError(f"These runs also differ in {name}. Fit each value of it apart, as with groupby.")
     runs = runs[np.isfinite(runs[against])]
     if runs[against][runs.ended].nunique() < 3 or runs.ended.sum() < 10:
         raise InputError(f"A fit needs 10 extinctions over 3 values of {against}. Add values, replicates or steps.")
@@ -115,7 +120,11 @@ def _fit_forms(times: Times, noise: str, x: str) -> ThresholdFit:
         return np.exp(a + b * _stretched(at / unit, nearness))
 
     (log_f, b), (a0, b0) = best.coefficients, profile(0.0).coefficients
-    formula = f"{math.exp(log_f):.4g} / (1 - {x} / {unit / nearness:.4g}) ^ {b / nearness:.4g}" if nearness else "-"
+    formula = (
+        f"{math.exp(log_f):.4g} / (1 - {x} / {unit / nearness:.4g}) ^ {b / nearness:.4g}"
+        if nearness
+        else "none: it tends to the exponential"
+    )
     line, intercept, slope = _fit_line(times, noise)
     forms: dict[str, tuple[Fit, int, str, Callable[[np.ndarray], np.ndarray]]] = {
         "exponential": (profile(0.0), 2, f"{math.exp(a0):.4g} exp({b0 / unit:.4g} {x})", partial(diverging, 0.0)),

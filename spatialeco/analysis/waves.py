@@ -36,18 +36,21 @@ class Spectrum:
         filled = np.flatnonzero(modes)
         return filled / self._side, power[filled] / modes[filled]
 
-    def lengths(self) -> list[float]:
-        """The wavelengths at which the variance per octave peaks, the strongest first."""
-        if not self._power.any():
-            return []
-        from scipy.signal import find_peaks
-
+    def by_octave(self) -> tuple[np.ndarray, np.ndarray]:
+        """Wavelengths in cells, and the variance in an octave around each as a share of the highest."""
         lowest = 0.3 / self._side
         bins = np.rint(np.log(self._frequency / lowest) * _BINS_PER_E_FOLD).astype(np.intp)
-        variance = np.bincount(bins, self._copies * self._power, bins.max() + _BINS_PER_E_FOLD)
+        variance = np.bincount(bins, self._copies * self._power, bins.max(initial=0) + _BINS_PER_E_FOLD)
         smooth = ndimage.gaussian_filter1d(variance, _SMOOTHING * _BINS_PER_E_FOLD, mode="constant")
-        peaks = find_peaks(smooth, prominence=_PROMINENCE * smooth.max())[0]
-        return (1 / lowest / np.exp(peaks[np.argsort(-smooth[peaks])] / _BINS_PER_E_FOLD)).tolist()
+        return 1 / lowest / np.exp(np.arange(len(smooth)) / _BINS_PER_E_FOLD), smooth / (smooth.max() or 1)
+
+    def lengths(self) -> list[float]:
+        """The wavelengths at which that peaks, the strongest first."""
+        from scipy.signal import find_peaks
+
+        wavelengths, variance = self.by_octave()
+        peaks = find_peaks(variance, prominence=_PROMINENCE)[0]
+        return wavelengths[peaks[np.argsort(-variance[peaks])]].tolist()
 
 
 def spiral_cores(habitat: Habitat, state: np.ndarray, three: Sequence[float]) -> np.ndarray:

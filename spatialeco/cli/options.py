@@ -66,7 +66,9 @@ GENERATED = {
 FROM_FILE = {
     "wrap": _switch("wrap", "Join opposite edges. [default: only in generated habitats]"),
     "neighbors": Annotated[str | None, text("8|4", "Neighbors of a cell. [default: 8]")],
-    "radius": Annotated[str | None, text("R", "Points: the distance within which they are neighbors.")],
+    "radius": Annotated[
+        str | None, text("R", "Points: the distance within which they are neighbors; metres for degrees.")
+    ],
     "habitat_value": Annotated[
         list[str] | None, text("V", "Raster: a value that is habitat. Repeatable. [default: all but 0]")
     ],

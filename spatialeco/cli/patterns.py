@@ -60,6 +60,11 @@ def patterns(
         habitat, codes, states, species = read_final_state(Path(source))
         found = {name: Pattern._of_states(habitat, codes, states, species, name) for name in state or species}
     elif Path(source).suffix or Path(source).exists():
+        if "radius" in settings:
+            raise InputError(
+                f"For points, name a model: spatialeco patterns MODEL --habitat {source} --radius R "
+                "--state-column NAME --steps 0."
+            )
         _refuse(of_model | {"state": state, "habitat": settings.get("habitat")}, "a raster (see --habitat-value)")
         values = settings.pop("habitat_value", None)
         found = {Path(source).name: Pattern(Path(source).absolute(), values, later=later, **settings)}

@@ -1,5 +1,6 @@
 """spatialeco run"""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -55,6 +56,8 @@ def run(
     starting = start_file or options.pairs("--start", start) or None
     setup = Setup.resolve(model, preset, starting, seed, options.assignments(set_) | settings)
     simulation = _simulation(setup, engine, threads=threads, stop_when_extinct=stop_when_extinct or ())
+    if "radius" in setup.habitat and not len(simulation.habitat.adjacency.targets):
+        print("Warning: no two points are within --radius. For degrees, it is in metres.", file=sys.stderr)
     film = None
     if animation:
         from spatialeco.plots.animation import Film

@@ -1,6 +1,5 @@
 """spatialeco view"""
 
-import secrets
 from typing import Annotated, Any
 
 import typer
@@ -39,7 +38,6 @@ def view(
         settings = {"size": OPENING[2]} if not settings and not preset else settings
         model, preset = OPENING[0], preset or OPENING[1]
     starting, values = options.pairs("--start", start) or None, options.assignments(set_)
-    seed = seed or str(secrets.randbelow(10**6))  # short enough to read from a projector
     given: Setup | Equations
     if isinstance(find_model(model), Rule):
         given = Setup.resolve(model, preset, starting, seed, values | settings)
@@ -51,4 +49,4 @@ def view(
     from spatialeco.view.menu import Menu
     from spatialeco.view.server import serve
 
-    serve(Menu(given), host, number, not no_browser, lambda line: print(line, flush=True))
+    serve(Menu(given, seeded=seed is not None), host, number, not no_browser, lambda line: print(line, flush=True))

@@ -114,7 +114,7 @@ def _decide(
         entries[uint64(listed)] = block
         listed += matches(decided, block, LANES, UNDECIDED, 0) != 0
     for number in range(listed):
-        block = np.int64(entries[number])
+        block = int(np.int64(entries[number]))
         undecided = matches(decided, block, count - block, UNDECIDED, 0)
         while undecided:
             index = block + lowest_bit(undecided)

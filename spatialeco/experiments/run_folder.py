@@ -55,6 +55,7 @@ def save_run(model: Simulation, folder: str | os.PathLike[str], *, overwrite: bo
     folder = Path(folder)
     check_output(folder, overwrite)
     folder.mkdir(parents=True, exist_ok=True)
+    (folder / "patterns.csv").unlink(missing_ok=True)  # of the run that this one replaces
     counts, setup = model._recorded(), model._setup
     steps = np.arange(model.steps + 1 - len(counts), model.steps + 1)
     write_series(folder / "series.csv", ["step", *model.rule.states], np.column_stack([steps, counts]), "%d")

@@ -56,10 +56,10 @@ FOOD_WEB = System(
     draw=draw,
     colors={"prey": "#009E73", "consumer": "#882255"},
     parameters=[
-        Parameter("epsilon", 0, "competition between prey, less that within one", low=-1, high=1, symbol="ε"),
+        Parameter("epsilon", 0, "how much more prey hinder others than themselves", low=-1, high=1, symbol="ε"),
         Parameter("n_prey", 12, "the number of prey species", low=1, high=500, whole=True, slider=(1, 30)),
         Parameter(
-            "n_consumers", -1, "how many consumers; -1 is 2 for 3 prey", low=-1, high=500, whole=True, slider=(-1, 20)
+            "n_consumers", -1, "consumer species; -1 gives 2 for 3 prey", low=-1, high=500, whole=True, slider=(-1, 20)
         ),
         Parameter("width", 0.2, "the spread of the competition coefficients", high=2, slider=(0, 1)),
         Parameter("K", 10, "the prey's carrying capacity", low=1e-9, infinite=True, slider=(1, 20)),

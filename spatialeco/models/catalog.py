@@ -38,6 +38,10 @@ def find(model: Declaration | ModelName, kind: type[Kind], built_in: Mapping[str
         return model
     if isinstance(model, Declaration):
         raise InputError(f"{model.name} is a {type(model).__name__}, and a {kind.__name__} is needed here.")
+    if isinstance(model, str) and os.path.isfile(f"{model}.py"):  # noqa: PTH113 (Path raises on long names)
+        raise InputError(f"There is no built-in model {model}. For your file, write {model}.py.")
+    if isinstance(model, str) and os.path.isfile(model):  # noqa: PTH113
+        raise InputError(f"{model} is no model. For a map, name a model and add --habitat {model}.")
     raise unknown("model", model, [*built_in, "or the path of a .py file"])
 
 
@@ -59,7 +63,9 @@ def load_file(path: Path, source: bytes) -> Declaration:
         raise InputError(f"{where}: {cause}") from error
     found = list(dict.fromkeys(each for each in vars(module).values() if isinstance(each, Declaration)))
     if len(found) != 1:
-        raise InputError(f"{path.name} declares {len(found)} models. Keep exactly one, such as RULE = Rule(...).")
+        raise InputError(
+            f"{path.name} declares {len(found)} models. It needs exactly one, with a name: RULE = Rule(...)."
+        )
     if found[0].name == Declaration.name:
         found[0].name = path.stem
     return found[0]

@@ -24,8 +24,8 @@ PREDATOR_PREY = Rule(
     presets=[
         Preset(
             "coexistence",
-            "Prey spread into empty sites and predators chase them, so no site stays the same while the totals "
-            "hardly move. Lower death to 0.03 and reset: a predator that is too good destroys itself.",
+            "Prey spread into empty sites and predators chase them, so that no site stays the same for "
+            "long. Lower death to 0.03 and reset: a predator that is too good destroys itself.",
         ),
         Preset(
             "waves",

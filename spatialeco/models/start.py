@@ -62,5 +62,5 @@ def _from_column(rule: Rule, points: Points) -> list[int]:
     assert points.states is not None and points.lines is not None
     for line, state in zip(points.lines, points.states, strict=True):
         if state.casefold() not in codes:
-            raise InputError(f"Line {line}: {unknown(f'{rule.name} state', state, rule.states)}")
+            raise InputError(f"Line {line}: {unknown(f'{rule.name} state', state, rule.states)} Rename it in the file.")
     return [codes[state.casefold()] for state in points.states]

@@ -86,6 +86,8 @@ def draw_times(axes: Axes, runs: pd.DataFrame, x: str, fit: ThresholdFit | None,
         finite = runs[x][np.isfinite(runs[x])]
         grid = np.linspace(finite.min(), finite.max(), 300)
         for form in (each for each in _FORMS if each in list(fit.forms.form)):
+            if form == "threshold" and np.isinf(fit.critical.value):  # it would hide the exponential, which it equals
+                continue
             color, line = _FORMS[form]
             width = 2 if form in fit.supported else 0.9
             axes.plot(

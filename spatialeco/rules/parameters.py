@@ -31,6 +31,8 @@ class Parameter:
     slider: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.meaning, str):
+            raise InputError(f"The meaning of {self.name} must be text. For a decimal, write a point: 0.1, not 0,1.")
         object.__setattr__(self, "default", self.read(self.default))
 
     @property
@@ -59,7 +61,8 @@ class Parameter:
             return number
         in_range = math.isfinite(number) and self.low <= number <= self.high
         if not in_range or (self.whole and not number.is_integer()):
-            raise InputError(f"{self.name} must be {self.allowed}, not {brief(value)}.")
+            hint = " Write decimals with a point." * (isinstance(value, str) and "," in value)
+            raise InputError(f"{self.name} must be {self.allowed}, not {brief(value)}.{hint}")
         return int(number) if self.whole else number
 
 

@@ -28,6 +28,14 @@ _NOT_PARAMETERS = _COLUMNS | {
 }
 
 
+def _check_function(function: Any, what: str) -> None:
+    code = getattr(function, "__code__", None)
+    if not callable(function) or (code and code.co_varnames[:2] == ("p", "near")):
+        raise InputError(f"{what} must be a function of (near, p), as in lambda near, p: 0.2.")
+    if code and "random" in code.co_names:
+        raise InputError(f"{what} must draw no random numbers. Return the probability, and the engine draws.")
+
+
 @dataclass(frozen=True)
 class Transition:
     """A site in state `source` becomes `target` with probability `chance(near, p)`.
@@ -44,6 +52,9 @@ class Transition:
     when: When | None = None
     first: bool = False
 
+    def __post_init__(self) -> None:
+        _check_function(self.chance, f"The chance of {self.source} -> {self.target}")
+
     @property
     def sources(self) -> tuple[str, ...]:
         return (self.source,) if isinstance(self.source, str) else tuple(self.source)
@@ -57,6 +68,9 @@ class Vote:
     _: KW_ONLY
     when: When | None = None
     first: bool = False
+
+    def __post_init__(self) -> None:
+        _check_function(self.winner, "A vote")
 
 
 @dataclass(frozen=True)
@@ -180,7 +194,11 @@ class Rule(Declaration):
         except InputError:
             raise
         except Exception as error:
-            raise InputError(f"A transition from {near.own} fails: {type(error).__name__}: {error}.") from error
+            hint = " A parameter is p.NAME, and a count near.STATE." if isinstance(error, NameError) else ""
+            to = getattr(transition, "target", "a vote")
+            raise InputError(
+                f"The chance of {near.own} -> {to} fails: {type(error).__name__}: {error}.{hint}"
+            ) from error
         for target, chance in chances.items():
             if not -TOLERANCE <= chance <= 1 + TOLERANCE:
                 raise InputError(
@@ -202,6 +220,9 @@ class Rule(Declaration):
                 named += [*transition.sources, transition.target]
         for state in named:
             self.code(state)
+        for preset in self.presets:
+            for state in preset.settings.keys() & self.states:
+                raise InputError(f"The preset {preset.name} sets the state {state}. Give shares as start={{...}}.")
         rates = [each.name for each in self.parameters if each.low >= 0 and each.high <= 1]
         for dispersal in self.dispersal:
             for name in filter(None, (dispersal.flight, dispersal.rewiring)):

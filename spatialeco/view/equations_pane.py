@@ -22,6 +22,7 @@ from spatialeco.view.menu import Choice, Menu
 
 _SAMPLES = (4000, 12_000)  # in a solution of the usual length, and at most
 _MOST_EARLIER = 6
+_MOST_TO_SEARCH = 8  # variables. Among more, equilibria are slow to find and say little in one plane.
 _NO_SPACE = (
     "The same rule with no space, as equations for the share of sites in each state. Click in the phase plane to "
     "start elsewhere, and choose a lattice to see what space changes."
@@ -80,7 +81,7 @@ class EquationsPane:
         """For two (variable, low, high) axes. Any other variables are held at their means."""
         equations = self.equations
         x, y = ((str(name), _LIMIT.read(low), _LIMIT.read(high)) for name, low, high in axes)
-        if equations.approximation not in (None, "ode") or x[0] == y[0]:
+        if equations.approximation not in (None, "ode") or x[0] == y[0] or len(equations.variables) > _MOST_TO_SEARCH:
             return {"isoclines": {}, "equilibria": [], "cycles": []}
         rests, plane = equilibria(equations), [equations._index(x[0]), equations._index(y[0])]
         lines = isoclines(equations, x, y, self._series.iloc[len(self._series) // 2 :].mean().to_numpy())

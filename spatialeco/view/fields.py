@@ -45,7 +45,7 @@ def _identity(menu: Menu, choice: Choice, habitat: Any) -> list[Field]:
         _one_of("preset", choice.preset, [each.name for each in declared.presets]),
     ]
     if isinstance(declared, Rule):
-        options = {kind: kind for kind in settings.KINDS} | {EQUATIONS: "none: equations"}
+        options = {kind: kind for kind in settings.KINDS} | {EQUATIONS: "equations"}
         options |= {GIVEN: label_of(menu.given_habitat["habitat"])} if menu.given_habitat else {}
         if menu.has_given_habitat(choice):
             habitat = GIVEN

@@ -8,7 +8,7 @@ from spatialeco.habitats.habitat import Graph, Habitat, Lattice
 from spatialeco.models.simulation import Simulation
 from spatialeco.plots.picture import dot_radius
 
-_MOST_SHORT_LINKS, _MOST_LONG_LINKS = 40_000, 500
+_MOST_SHORT_LINKS, _MOST_LONG_LINKS = 40_000, 250
 
 
 def layout(habitat: Habitat) -> dict[str, Any]:

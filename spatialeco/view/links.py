@@ -8,7 +8,7 @@ from spatialeco.errors import InputError
 from spatialeco.habitats.settings import READERS, is_generated, size_text
 from spatialeco.models.setup import START, exact_text
 from spatialeco.rules.rule import Rule
-from spatialeco.view.menu import EQUATIONS, GIVEN, SHAPING, Choice, Menu
+from spatialeco.view.menu import EQUATIONS, GIVEN, NEW, SHAPING, Choice, Menu
 
 SECOND = "b."
 _OF_THE_PAGE = "view."  # how it is shown, which the browser reads for itself
@@ -58,6 +58,7 @@ def read_link(menu: Menu, query: str) -> tuple[list[Choice], list[str]]:
     pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)[:_MOST_FIELDS]
     fields = {name: value for name, value in pairs if not name.startswith(_OF_THE_PAGE)}
     second = {name.removeprefix(SECOND): fields.pop(name) for name in list(fields) if name.startswith(SECOND)}
+    fields = fields if menu.seeded else {"seed": NEW} | fields
     problems: list[str] = []
     choices = [_applied(menu, menu.opening, fields, problems)]
     if second and menu.is_automaton(choices[0]):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from math import prod
+from math import inf, prod
 from typing import Any
 
 from spatialeco.errors import InputError, brief, unknown
@@ -22,6 +22,7 @@ MAX_CELLS = 4_000_000
 MAX_GRAPH_CELLS = 1_000_000
 MAX_VARIABLES = 100
 GIVEN, EQUATIONS = "given", "equations"  # in the list of habitats: the one that the page was opened with, and none
+NEW = "new"  # as a seed: draw one, short enough to read from a projector
 SHAPING = ("size", "wrap", "neighbors", "cover", "patch_scale", "rewiring")
 
 
@@ -54,7 +55,9 @@ def check_cells(cells: int, as_graph: bool = False) -> None:
 class Menu:
     """The built-in models, and the model and habitat that the page was opened with."""
 
-    def __init__(self, given: Setup | Equations) -> None:
+    def __init__(self, given: Setup | Equations, seeded: bool = True) -> None:
+        """Unless `seeded`, each tab draws a seed of its own."""
+        self.seeded = seeded
         self.given_habitat: dict[str, Any] = {}
         declared: Rule | System
         if isinstance(given, Setup):
@@ -104,7 +107,7 @@ class Menu:
         if name in ("model", "preset"):
             return self._afresh(choice, *((value, None) if name == "model" else (choice.model, value)))
         if name == "seed":
-            return replace(choice, seed=secrets.randbelow(10**6) if value == "new" else read_seed(value))
+            return replace(choice, seed=secrets.randbelow(10**6) if value == NEW else read_seed(value))
         if name.startswith(START):
             return self.started(choice, {name.removeprefix(START): value})
         if name == "habitat" and isinstance(declared, Rule):
@@ -123,7 +126,8 @@ class Menu:
         """With these starting values. A rule's other species make room for them."""
         rule = self.models[choice.model]
         if not isinstance(rule, Rule):
-            return replace(choice, start={**(choice.start or {}), **values})
+            numbers = {name: Parameter(f"The start of {name}", 0, low=-inf).read(values[name]) for name in values}
+            return replace(choice, start={**(choice.start or {}), **numbers})
         for state in values.keys() - rule.species:
             raise unknown(f"{rule.name} species", state, rule.species)
         given = {state: Rate(f"The start share of {state}", 0).read(share) for state, share in values.items()}

@@ -131,12 +131,13 @@ class RunPane:
             raise InputError("No habitat is left to measure. Paint some, or reset.")
         pattern = Pattern(self.run, [state])
         sizes, counts = np.unique(pattern.patch_sizes, return_counts=True)
-        at_least, spectrum = np.cumsum(counts[::-1])[::-1], pattern.spectrum
+        at_least = np.cumsum(counts[::-1])[::-1]
+        spectrum = pattern._spectrum.by_octave() if pattern._spectrum else (np.empty(0), np.empty(0))
         return {
             "patches": int(counts.sum()),
             "sizes": np.column_stack([sizes, at_least]).astype(np.float32),
-            "spectrum": np.column_stack([1 / spectrum.frequency, spectrum.power]).astype(np.float32),
-            "lengths": pattern.lengths[:1],
+            "spectrum": np.column_stack(spectrum)[::8].astype(np.float32),
+            "lengths": pattern.lengths[:2],
         }
 
     def repeat(self) -> dict[str, str]:

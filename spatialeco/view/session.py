@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -16,7 +17,7 @@ from spatialeco.rules.parameters import Parameter
 from spatialeco.view import geometry, uploads
 from spatialeco.view.equations_pane import EquationsPane
 from spatialeco.view.links import read_link, write_link
-from spatialeco.view.menu import Choice, Menu
+from spatialeco.view.menu import NEW, Choice, Menu
 from spatialeco.view.run_pane import RunPane
 
 Pane = RunPane | EquationsPane
@@ -90,11 +91,14 @@ class Session:
     def on_change(self, pane: int, name: str, value: Any) -> None:
         shown, choices = self._pane(pane), self._choices()
         choices[pane] = choice = self._menu.changed(shown.choice, name, value)
+        if (name, value) == ("seed", NEW):
+            choices = [replace(each, seed=choice.seed) for each in choices]
         is_parameter = name in self._menu.models[choice.model].values()
         if is_parameter and isinstance(shown, RunPane):
             shown.set(choice, name)
         elif isinstance(shown, EquationsPane) and (is_parameter or name == "until" or name.startswith(START)):
-            self.panes = [EquationsPane(self._menu, choice, shown.earlier)]
+            before = [shown.equations.start] * name.startswith(START)
+            self.panes = [EquationsPane(self._menu, choice, [*shown.earlier, *before])]
         else:
             return self._restart([choice] if name == "model" else choices)
         self.revision = next(self._numbers)

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from spatialeco.errors import InputError, unknown
 from spatialeco.habitats.build import read_contents
-from spatialeco.habitats.files.contents import Points, Upload
+from spatialeco.habitats.files.contents import Points, Raster, Upload
 from spatialeco.habitats.generate import check_radius
 from spatialeco.habitats.habitat import check_limit
 from spatialeco.habitats.settings import FILE_OPTIONS, resolve
@@ -25,6 +27,11 @@ def read_upload(name: Any, data: bytes, options: Mapping[str, Any]) -> tuple[dic
         given["habitat_value"] = given["habitat_value"].replace(",", " ").split()
     settings = resolve({"habitat": Upload(str(name)[:80], data), **given}, {})
     contents, notes = read_contents(settings)
+    if isinstance(contents, Raster):
+        sites = np.count_nonzero(contents.mask(settings.get("habitat_value", ())))
+        which = "of those values" if "habitat_value" in settings else "that are not 0"
+        values = ", ".join(contents.classes())
+        notes = [*notes, f"The {sites:,} cells {which} are habitat; habitat_value can choose among {values}."]
     if not isinstance(contents, Points):
         return settings, notes
     from scipy.spatial import cKDTree

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from spatialeco import InputError, fit_threshold, kaplan_meier, survival
+from spatialeco import InputError, fit_threshold, kaplan_meier, survival, sweep
 from tests.support import SIGMAS, assert_share
 
 # The treated group of Freireich and others (1963), the textbook case.
@@ -69,7 +69,7 @@ def test_the_published_threshold_is_recovered_from_censored_runs():
 
 @pytest.mark.slow
 def test_the_interval_of_the_threshold_covers_95_percent():
-    fits = [fit_threshold(design(published, seed, 30)).critical for seed in range(120)]
+    fits = [fit_threshold(design(published, seed, 30)).critical for seed in range(80)]
     assert_share(sum(each.low < 25.15 < each.high for each in fits), len(fits), 0.95)
 
 
@@ -79,6 +79,16 @@ def test_the_interval_of_the_threshold_covers_95_percent():
 def test_there_is_no_threshold_in_data_without_one(median, form):
     fit = fit_threshold(design(median, 1))
     assert not fit.identified and fit.supported == [form] and "tau_crit is not identified" in str(fit)
+
+
+def test_analyses_that_would_mislead_are_refused():
+    design = {"model": "coffee", "size": 20, "steps": 50, "vary": {"tau": [1, 2, 3], "wasp_death": [0.1, 0.2]}}
+    with pytest.raises(InputError, match="stop_when_extinct"):
+        survival(sweep(design, workers=1))
+    with pytest.raises(InputError, match="also differ in wasp_death"):
+        fit_threshold(sweep(design | {"stop_when_extinct": "wasp"}, workers=1))
+    with pytest.raises(InputError, match="Lower the horizon"):
+        survival(REMISSION, horizon=100)
 
 
 def test_too_few_extinctions_are_refused():

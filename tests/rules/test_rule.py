@@ -1,4 +1,5 @@
 import math
+import random
 
 import pytest
 
@@ -65,3 +66,12 @@ def test_what_a_start_leaves_is_empty():
     assert rule().shares({}) == pytest.approx(dict.fromkeys(["empty", "a", "b"], 1 / 3))
     with pytest.raises(InputError, match=r"add up to 1\.2"):
         rule().shares({"a": 0.6, "b": 0.6})
+
+
+@pytest.mark.parametrize(
+    ("chance", "words"),
+    [(0.2, "lambda near, p"), (lambda p, near: 0.2, "lambda near, p"), (lambda near, p: random.random(), "no random")],
+)
+def test_a_beginners_chance_is_refused_where_it_is_written(chance, words):
+    with pytest.raises(InputError, match=words):
+        Transition("empty", "moss", chance)

@@ -115,6 +115,16 @@ def test_extinctions_are_marked_at_their_step_until_the_species_is_painted_back(
     assert play(session, 200)["lost"] == {}
 
 
+def test_each_tab_and_each_press_draws_one_seed_for_both_runs():
+    menu, seeds = Menu(Setup.resolve("coffee", None, None, None, {"size": 10}), seeded=False), set()
+    for session in (Session(menu), Session(menu), Session(menu)):
+        session.on_open("b.tau=1")
+        seeds.add(session.panes[0].run.seed)
+        session.on_change(0, "seed", "new")
+        assert session.panes[0].run.seed == session.panes[1].run.seed
+    assert len(seeds) > 1
+
+
 def test_overlays_follow_the_sliders():
     session = opened("model=predator-prey&size=20")
     session.on_change(0, "death", 0.1)

@@ -77,7 +77,7 @@ def _picture(folder: Path, name: str) -> Path:
 
 
 def _open(folder: Path) -> dict[str, Any]:
-    check_output(folder, overwrite=True)
+    check_output(folder, overwrite=True, resuming=True)
     if not (folder / RECORD).exists():
         if folder.exists() and any(folder.iterdir()):
             raise InputError(f"{folder} holds other files, and no gallery. Choose a new or empty folder.")

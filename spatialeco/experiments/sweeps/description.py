@@ -48,7 +48,8 @@ def read_experiment(description: Description) -> Experiment:
             keys = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
             raise InputError(
-                f'{error}. Write text in straight quotes, as in model = "coffee", and / in paths.'
+                f'{error}. Write text in straight quotes, as in model = "coffee", a range as '
+                "{from = 1, to = 10}, and / in paths."
             ) from None
         return _Reader(keys, path.parent).experiment(text)
 

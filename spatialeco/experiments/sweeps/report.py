@@ -58,6 +58,8 @@ class Report:
         else:
             if layout["watched"]:
                 self._extinctions()
+            else:
+                self._page.paragraph("There are no times to extinction, since the sweep has no stop_when_extinct.")
             self._survivors()
         if layout["text"]:
             self._page.heading("The experiment")

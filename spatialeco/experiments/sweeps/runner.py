@@ -73,7 +73,9 @@ def read_results(folder: str | os.PathLike[str], table: str = "results") -> pd.D
         if table not in store.layout["columns"]:
             raise unknown("table of this sweep", table, store.layout["columns"])
         header, rows = store.table(table)
-        frame = pd.DataFrame(list(rows), columns=header)
+        frame, layout = pd.DataFrame(list(rows), columns=header), store.layout
+    grid = [name for name in layout["varied"] if name not in layout["sampled"]]
+    frame.attrs = {"stop_when_extinct": layout.get("watched"), "grid": grid}  # for the analysis to check its use
     return frame.astype({name: float for name in frame.columns[frame.isna().all()] if name not in ("extinct", "error")})
 
 

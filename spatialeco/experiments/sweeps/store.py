@@ -59,7 +59,7 @@ def reading(folder: Path) -> Iterator[Store]:
 
 @contextmanager
 def writing(folder: Path, experiment: Experiment) -> Iterator[Store]:
-    check_output(folder, overwrite=True)
+    check_output(folder, overwrite=True, resuming=True)
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / STORE).exists() and any(each.name != LOCK for each in folder.iterdir()):
         raise InputError(f"{folder} holds other files, and no sweep. Choose a new or empty folder.")

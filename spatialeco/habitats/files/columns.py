@@ -61,7 +61,7 @@ def read_points(sheet: Sheet, names: Sequence[str], block: np.ndarray, rows: np.
     if np.isnan(places).any():
         row, axis = np.argwhere(np.isnan(places))[0]
         raise InputError(
-            f"{sheet.unit} {sheet.lines[rows[row]]} has no {labels[(x + y)[axis]]}. Fill it in or remove the plant."
+            f"{sheet.unit} {sheet.lines[rows[row]]} has no {labels[(x + y)[axis]]}. Fill it in or remove the row."
         )
     for cell in block[-1].tolist():
         if _SUMMARY.fullmatch(sheet.texts[cell]):

@@ -97,4 +97,4 @@ Contents = Raster | Points | Graph
 
 
 def not_a_number(line: int, text: str, unit: str = "Line") -> InputError:
-    return InputError(f"{unit} {line} has {brief(text)} where a number should be. Correct it or remove the line.")
+    return InputError(f"{unit} {line} has {brief(text)} where a number should be. Write a plain number there.")

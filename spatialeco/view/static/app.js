@@ -117,9 +117,8 @@ class App {
   }
 
   failed(message, request) {
-    // The upload's options are fields here, not flags.
-    const asField = (flag, no, name) => `the field ${name.replaceAll("-", "_")}${no ? " set to no" : ""}`;
-    this.say(request === "upload" ? message.replace(/--(no-)?([a-z][a-z-]*)/g, asField) : message, true);
+    const namesOptions = request === "upload" && message.includes(" --");
+    this.say(namesOptions ? `${message} Here, each option is a box under “Upload a map”.` : message, true);
     if (request === "frame") this.setPlaying(false);
   }
 
@@ -161,7 +160,7 @@ class App {
       every: Math.ceil(this.speed / USUAL_SPEED),
     });
     if (!file) return;
-    download(file.name, file.data);
+    download(this.shown.panes.length > 1 ? `${"AB"[this.sidebar.pane]}-${file.name}` : file.name, file.data);
     this.say(file.note ?? "");
   }
 
@@ -170,7 +169,9 @@ class App {
     if (!repeat) return;
     const link = this.wholePage ? [["Link", `${location.origin}${location.pathname}?${this.shown.link}`]] : [];
     const uploaded = this.shown.panes.some(({ fields }) => fields.model.some(({ value }) => value === "uploaded"));
-    const note = `${repeat.note} ${uploaded ? "A link cannot carry an uploaded file." : ""}`.trim();
+    const which =
+      this.shown.panes.length > 1 ? `The command and the Python are for run ${"AB"[this.sidebar.pane]}.` : "";
+    const note = `${which} ${repeat.note} ${uploaded ? "A link cannot carry an uploaded file." : ""}`.trim();
     showTexts(this.root, [...link, ["Command", repeat.command], ["Python", repeat.python]], note);
   }
 

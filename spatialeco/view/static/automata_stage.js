@@ -35,12 +35,12 @@ function titlesOf(panes) {
   const differs = (name) => values.every((each) => each.has(name)) && values[0].get(name) !== values.at(-1).get(name);
   return values.map((own, index) => {
     const parts = [...own].filter(([name]) => differs(name)).map((pair) => pair.join(" "));
-    return `${"AB"[index]}: ${parts.slice(0, 3).join(", ") || (index ? "the same, until you change it" : "as set up")}`;
+    return `${"AB"[index]}: ${parts.join(", ") || (index ? "the same, until you change it" : "as set up")}`;
   });
 }
 
 function linksInWords({ links, count }) {
-  if (!count) return "There are no long links. Try a small world.";
+  if (!count) return "No long links; a small world has some.";
   return `${links.length / 2 < count ? `A sample of ${links.length / 2} of the` : "All"} ${count} long links.`;
 }
 
@@ -131,7 +131,7 @@ export class AutomataStage {
       checkbox("long links", options.links, (links) => set({ links })),
       overlay("mean-field", "mean field"),
       overlay("pair", "pair"),
-      checkbox("recent steps", options.recent, (recent) => set({ recent })),
+      checkbox("recent", options.recent, (recent) => set({ recent })),
       labelled("patterns", [["", "off"], ...names.map((name) => [name, name])], options.patterns ?? "", (patterns) =>
         set({ patterns }),
       ),
@@ -154,7 +154,9 @@ export class AutomataStage {
       this.staleLinks = false;
       const found = options.links ? await app.ask("links") : null;
       this.views.forEach((view, index) => view.map.picture.drawLinks(found?.[index]?.links ?? []));
-      if (found && !this.toldOfLinks) app.say(found.map(linksInWords).join(" "));
+      if (found && !this.toldOfLinks) {
+        app.say(found.map((each, run) => (found.length > 1 ? `${"AB"[run]}: ` : "") + linksInWords(each)).join(" "));
+      }
       this.toldOfLinks = options.links;
     }
     if (this.stalePatterns && performance.now() > this.patternsDue) await this.measure();

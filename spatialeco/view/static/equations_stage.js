@@ -70,6 +70,7 @@ export class EquationsStage {
     const highest = extent(this.shown.map(({ name }) => this.values.get(name)));
     this.heights = roundRange(this.pane.positive ? 0 : highest[0], highest[1]);
     this.portrait = null;
+    this.key.replaceChildren();
     this.portraitDue = performance.now() + SETTLE_MS;
     this.draw();
   }
@@ -148,6 +149,10 @@ export class EquationsStage {
       { label: clock, low: 0, high: pane.times.at(-1) },
       { label: pane.unit, ...this.heights },
       (chart) => {
+        const before = this.earlier.at(-1);
+        for (const { name, ink } of before ? this.shown : []) {
+          chart.line(pane.times, before.get(name), ink, { width: 2.5, alpha: 0.25 });
+        }
         for (const { name, ink } of this.shown)
           chart.line(pane.times, values.get(name), ink, { width: this.shown.length > 3 ? 1 : 2 });
         chart.vertical(pane.times[head], "#d55e00");

@@ -73,17 +73,16 @@ export class RunPlots {
     if (!found) return;
     const logAxis = (label, values, low) => ({ label, log: true, low, high: 1.3 * Math.max(10, extent([values])[1]) });
     const [sizes, atLeast] = [0, 1].map((index) => column(found.sizes, 2, index));
-    this.sizes.show(logAxis("patch size", sizes, 0.8), logAxis("as large or more", atLeast, 0.7), (chart) => {
+    this.sizes.show(logAxis("patch size", sizes, 0.8), logAxis("this or larger", atLeast, 0.7), (chart) => {
       sizes.forEach((size, index) => chart.marker(size, atLeast[index], state.ink, { radius: 2.5, edge: null }));
       chart.note([found.patches ? `${found.patches} patches` : "no patches"]);
     });
-    const [lengths, power] = [0, 1].map((index) =>
-      column(found.spectrum, 2, index).map((each) => Math.max(each, 1e-3)),
-    );
-    this.spectrum.show(logAxis("wavelength", lengths, 1.4), logAxis("power", power, 0.01), (chart) => {
-      chart.line(lengths, power, state.ink);
+    const [lengths, variance] = [0, 1].map((index) => column(found.spectrum, 2, index));
+    const wavelength = { label: "wavelength", log: true, low: 1.4, high: Math.max(10, lengths[0] / 3 || 0) };
+    this.spectrum.show(wavelength, { label: "variance", low: 0, high: 1.3 }, (chart) => {
+      chart.line(lengths, variance, state.ink);
       found.lengths.forEach((length) => chart.vertical(length, INK));
-      chart.note(lengths.length ? found.lengths.map((length) => `length ${length.toFixed(1)}`) : ["needs a grid"]);
+      chart.note(lengths.length ? [found.lengths.map((length) => length.toFixed(1)).join(" and ")] : ["needs a grid"]);
     });
   }
 }

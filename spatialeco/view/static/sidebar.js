@@ -1,5 +1,5 @@
 import { control } from "./controls.js";
-import { button, h } from "./dom.js";
+import { button, checkbox, h } from "./dom.js";
 import { loopDiagram } from "./loop.js";
 import { UploadForm } from "./upload.js";
 
@@ -32,7 +32,12 @@ export class Sidebar {
     this.shows = new Map();
     const controls = (group) =>
       (fields[group] ?? []).map((field) => {
-        const change = (value) => app.change(pane, field.name, value);
+        const change = (value) => {
+          app.change(pane, field.name, value);
+          // A new model or a new seed is for both runs already.
+          const also = this.both && setup.panes.length > 1 && field.name !== "model" && value !== "new";
+          if (also) app.change(1 - pane, field.name, value);
+        };
         const [element, show] = control(field, change, group === "parameters");
         this.shows.set(field.name, show);
         return element;
@@ -48,7 +53,7 @@ export class Sidebar {
     this.upload ??= new UploadForm(setup.upload, send, (...words) => app.say(...words));
     const identity = controls("model");
     if (setup.kind === "automaton") identity.splice(3, 0, this.upload.opener, this.upload.details);
-    this.loop = h("div");
+    this.loop = h("div", { class: "eco-diagram" });
     this.element.replaceChildren(
       ...this.tabs(setup),
       grid(identity),
@@ -72,6 +77,7 @@ export class Sidebar {
         "aria-label": `Set up run ${"AB"[pane]}`,
       });
     };
-    return panes.length > 1 ? [h("div", { class: "eco-fields eco-tabs" }, panes.map(tab))] : [];
+    const both = checkbox("change both runs", this.both, (on) => (this.both = on));
+    return panes.length > 1 ? [h("div", { class: "eco-fields eco-tabs" }, panes.map(tab)), both] : [];
   }
 }

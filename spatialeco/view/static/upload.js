@@ -1,13 +1,25 @@
 // The browser keeps the file, and sends it again whenever an option for reading it changes.
 import { button, h, onEntered } from "./dom.js";
 
+const UPLOAD_HINTS = {
+  radius: "for points",
+  habitat_value: "all but 0",
+  read_as: "raster, points…",
+  decimal: "point, comma",
+  degrees: "yes, no",
+  header: "yes, no",
+  row_names: "yes, no",
+};
+
 export class UploadForm {
   /** `send(name, options, bytes)` resolves to notes on how the file was read, or to nothing if it was refused. */
   constructor({ bytes, options }, send, say) {
     Object.assign(this, { mostBytes: bytes, send, say });
     const picker = h("input", { type: "file", hidden: true });
     picker.addEventListener("change", () => this.choose(picker.files[0]).finally(() => (picker.value = "")));
-    this.boxes = new Map(options.map((name) => [name, h("input", { type: "text", "aria-label": name })]));
+    this.boxes = new Map(
+      options.map((name) => [name, h("input", { type: "text", "aria-label": name, placeholder: UPLOAD_HINTS[name] })]),
+    );
     this.boxes.forEach((box) => onEntered(box, () => this.upload()));
     const fields = [...this.boxes].map(([name, box]) =>
       h("label", { class: "eco-field" }, h("span", { class: "eco-name" }, name), box),
@@ -39,7 +51,6 @@ export class UploadForm {
     }
     this.file = { name: file.name, bytes: await file.arrayBuffer() };
     this.boxes.forEach((box) => (box.value = ""));
-    this.name.textContent = `How ${file.name} is read`;
     this.details.hidden = false;
     await this.upload();
   }
@@ -48,6 +59,7 @@ export class UploadForm {
     const options = Object.fromEntries([...this.boxes].map(([name, box]) => [name, box.value]));
     const notes = await this.send(this.file.name, options, this.file.bytes);
     this.notes.textContent = notes?.join(" ") ?? "";
+    this.name.textContent = notes ? `How ${this.file.name} is read` : `Not read yet: ${this.file.name}`;
     if (notes) this.say(notes.join(" "));
     else this.details.open = true;
   }
