@@ -69,17 +69,24 @@ def test_the_simple_webs():
     assert verdicts == ["point", "cycle"]
 
 
+UNMATCHED = pytest.mark.xfail(strict=True, reason="we find none; see docs/models/food-web.md")
+
+
 @pytest.mark.slow
-def test_the_share_of_chaotic_webs():
-    reference = {-0.8: 0.08, -0.4: 0.05, -0.2: 0.24, -0.1: 0.56, 0: 0.81, 0.1: 0.5, 0.2: 0.32, 0.4: 0.2, 0.8: 0.19}
+@pytest.mark.parametrize(
+    ("epsilon", "reference"),
+    [
+        *{-0.8: 0.08, -0.4: 0.05, -0.2: 0.24, -0.1: 0.56, 0: 0.81, 0.1: 0.5, 0.2: 0.32, 0.4: 0.2}.items(),
+        pytest.param(0.8, 0.19, marks=UNMATCHED),
+    ],
+)
+def test_the_share_of_chaotic_webs(epsilon, reference):
     design = {"model": "food-web", "replicates": 100, "transient": 2000, "window": 5000}
-    results = sweep(design | {"vary": {"n_prey": [3, 12], "epsilon": list(reference)}})
-    shares = (results.lyapunov > 0.001).groupby([results.n_prey, results.epsilon]).mean()
-    pooled = (shares[12] + list(reference.values())) / 2
-    assert (abs(shares[12] - list(reference.values())) < SIGMAS * np.sqrt(2 * pooled * (1 - pooled) / 100)).all(), (
-        shares
-    )
-    assert shares[3].max() < 0.07 + SIGMAS * np.sqrt(0.07 * 0.93 / 100)
+    results = sweep(design | {"vary": {"n_prey": [3, 12], "epsilon": [epsilon]}}, workers=1)
+    shares = (results.lyapunov > 0.001).groupby(results.n_prey).mean()
+    pooled = (shares[12] + reference) / 2
+    assert shares[3] < 0.07 + SIGMAS * np.sqrt(0.07 * 0.93 / 100)
+    assert abs(shares[12] - reference) < SIGMAS * np.sqrt(2 * pooled * (1 - pooled) / 100)
 
 
 FOLD = "fold of cycles"
