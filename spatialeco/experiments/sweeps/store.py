@@ -99,8 +99,8 @@ class Store:
             database.executemany("REPLACE INTO meta VALUES (?, ?)", [(key, json.dumps(meta[key])) for key in meta])
             for position, point in enumerate(experiment.points()):
                 database.execute(
-                    "INSERT INTO plan SELECT ?1, ?2, coalesce(max(first) + ?3, 0), ?4, ?5 FROM plan WHERE point = ?2",
-                    (position, point.key, experiment.replicates, json.dumps(point.labels), point.command),
+                    "INSERT INTO plan SELECT ?, ?, coalesce(max(first) + ?, 0), ?, ? FROM plan WHERE point = ?",
+                    (position, point.key, experiment.replicates, json.dumps(point.labels), point.command, point.key),
                 )
 
     def _check_same(self, stored: dict[str, Any], now: dict[str, Any]) -> None:
