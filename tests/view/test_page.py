@@ -250,7 +250,9 @@ def test_a_model_file_from_the_command_line(open_tab):
 
 @pytest.mark.slow
 def test_ten_tabs_keep_running(open_tab):
-    tabs = [open_tab(f"model=coffee&seed={seed}", play=True) for seed in range(10)]
+    tabs = [open_tab(f"model=coffee&seed={seed}&view.speed=4") for seed in range(10)]
+    for tab in tabs:
+        tab.click("Play")
     for tab, step in [(tab, tab.step) for tab in tabs]:
         tab.wait_for_step(step + 20)
         expect(tab.message).to_be_empty()
