@@ -38,9 +38,7 @@ def draw_bifurcations(axes: Axes, found: Bifurcations, variable: str) -> None:
     parameter = found.events.columns[0]
     grid = np.unique(found.equilibria[parameter])
     for stability, rows in found.equilibria.groupby("stability"):
-        if stability == "neutral":  # only at a bifurcation itself
-            continue
-        line = {"stable": "-", "saddle": ":"}.get(str(stability), "--")
+        line = {"stable": "-", "saddle": ":", "neutral": "-."}.get(str(stability), "--")
         label = "saddle" if stability == "saddle" else f"{stability} equilibrium"
         _draw_branches(axes, grid, rows[parameter], rows[variable], color=INK, linestyle=line, label=label)
     for stability, rows in found.cycles.groupby("stability"):

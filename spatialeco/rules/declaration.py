@@ -40,10 +40,10 @@ class Declaration:
     colors: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        self.presets = tuple(self.presets) or (Preset("default", self.summary),)
         for name, kind in (("parameters", Parameter), ("presets", Preset)):
             if not all(isinstance(each, kind) for each in getattr(self, name)):
                 raise InputError(f"{name} must be a list, as in {name}=[{kind.__name__}(...)].")
-        self.presets = tuple(self.presets) or (Preset("default", self.summary),)
 
     def preset(self, name: str | None = None) -> Preset:
         """The named preset; the first is the default."""

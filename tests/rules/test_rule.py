@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from spatialeco import InputError, Model, Parameter, Rate, Rule, Switch, Transition, Vote
+from spatialeco import InputError, Model, Parameter, Preset, Rate, Rule, Switch, Transition, Vote
 
 
 def rule(*transitions, **options):
@@ -75,3 +75,7 @@ def test_what_a_start_leaves_is_empty():
 def test_a_beginners_chance_is_refused_where_it_is_written(chance, words):
     with pytest.raises(InputError, match=words):
         Transition("empty", "moss", chance)
+
+
+def test_presets_may_come_from_a_generator():
+    assert Rule(["a", "b"], [], presets=(Preset(name) for name in "xy")).preset().name == "x"
