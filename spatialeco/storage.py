@@ -12,6 +12,7 @@ from spatialeco._version import __version__
 from spatialeco.errors import InputError
 
 FORMAT_VERSIONS = {"run": 1, "checkpoint": 1, "solution": 1, "comparison": 1, "experiment": 1, "sweep": 1, "gallery": 1}
+SWEEP_STORE, GALLERY_RECORD = "sweep.sqlite", "gallery.json"  # each marks a folder that is resumed
 
 
 def stamp(kind: str) -> dict[str, Any]:
@@ -71,7 +72,7 @@ def check_output(path: Path, overwrite: bool, folder: bool = True, resuming: boo
     if path.exists():
         if path.is_dir() != folder:
             raise InputError(f"{path} is {'a file' if folder else 'a folder'}. Choose another name.")
-        if not resuming and any((path / each).exists() for each in ("sweep.sqlite", "gallery.json")):
+        if not resuming and any((path / each).exists() for each in (SWEEP_STORE, GALLERY_RECORD)):
             raise InputError(f"{path} holds a sweep or a gallery. Choose another name.")
         if not overwrite and (not folder or any(path.iterdir())):
             raise InputError(f"{path} already exists. Choose another name, or add --overwrite.")

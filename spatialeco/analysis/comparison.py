@@ -102,6 +102,5 @@ def _lost_for_good(scarce: np.ndarray) -> np.ndarray:
 
 def approximate(setup: Setup, approximation: str, values: Mapping[str, Any], opening: Mapping[str, float]) -> Equations:
     """The equations for a run. `opening` is the shares it began with, which serve if its start was a map."""
-    by_shares = isinstance(setup.start, Mapping) and "state_column" not in setup.habitat
-    start, neighbors = setup.start if by_shares else opening, setup.habitat["neighbors"]
+    start, neighbors = setup.start if setup.starts_by_shares else opening, setup.habitat["neighbors"]
     return Equations(setup.rule, setup.preset, start=start, approximation=approximation, neighbors=neighbors, **values)

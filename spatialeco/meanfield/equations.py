@@ -141,6 +141,10 @@ class Equations:
     def _is_random(self) -> bool:
         return bool(getattr(self.model, "draw", None))
 
+    @property
+    def _unit(self) -> str:
+        return "share of sites" if self._closure else "density" if self._solver.positive else "value"
+
     def _index(self, variable: str) -> int:
         if variable not in self.variables:
             raise unknown(f"{self.model.name} variable", variable, self.variables[:30])

@@ -74,6 +74,11 @@ class Setup:
             secrets.randbelow(10**9) if seed is None else read_seed(seed),
         )
 
+    @property
+    def starts_by_shares(self) -> bool:
+        """Rather than from a map, or from a column of the habitat's file."""
+        return isinstance(self.start, Mapping) and "state_column" not in self.habitat
+
     def record(self) -> dict[str, Any]:
         """For JSON. Objects that were given in Python are named only by their type."""
         habitat = self.habitat["habitat"]

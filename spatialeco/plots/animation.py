@@ -21,6 +21,10 @@ def write_gif(frames: Sequence[Image.Image], target: Path | IO[bytes]) -> None:
     frames[0].save(target, "GIF", save_all=True, append_images=frames[1:], duration=FRAME_MILLISECONDS, loop=0)
 
 
+def still(run: Simulation, painter: Painter) -> Image.Image:
+    return captioned(painter.image(run.rule, run._state_view()), run.rule, run.steps)
+
+
 class Film:
     """Collects evenly spaced frames of a run that is to take `steps` more steps."""
 
@@ -35,8 +39,7 @@ class Film:
         self._frames: dict[int, Image.Image] = {}
 
     def shoot(self) -> None:
-        run = self._run
-        self._frames[run.steps] = captioned(self._painter.image(run.rule, run._state_view()), run.rule, run.steps)
+        self._frames[self._run.steps] = still(self._run, self._painter)
 
     def write(self) -> None:
         self.shoot()

@@ -32,7 +32,7 @@ def draw_series(axes: Axes, equations: Equations, series: pd.DataFrame, legend: 
             axes.plot(series[name], color=on_white(palette[name]), linewidth=width, label=None if number else group)
     axes.set(
         xlabel="step" if equations._solver.discrete else "time",
-        ylabel="share of sites" if equations._closure else "density" if equations._solver.positive else "value",
+        ylabel=equations._unit,
     )
     axes.margins(x=0)
     if legend:

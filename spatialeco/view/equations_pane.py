@@ -53,6 +53,7 @@ class EquationsPane:
         equations, model, series = self.equations, self.equations.model, self._series
         group_of = {name: group for group, members in equations._groups.items() for name in members}
         moving = series.drop(columns=[getattr(model, "empty", None)], errors="ignore")
+        widest = moving.std().nlargest(3).index
         return {
             "story": _NO_SPACE if equations._closure else model.preset(equations.preset).description,
             "states": [
@@ -71,8 +72,8 @@ class EquationsPane:
             "times": series.index.to_numpy(np.float32),
             "path": series.to_numpy(np.float32),
             "earlier": self._earlier_paths,
-            "widest": [name for name in moving if name in moving.std().nlargest(3).index],
-            "unit": "share of sites" if equations._closure else "density" if equations._solver.positive else "value",
+            "widest": [name for name in moving if name in widest],
+            "unit": equations._unit,
             "positive": equations._solver.positive,
             "discrete": equations._solver.discrete,
         }

@@ -59,7 +59,6 @@ def of_automaton(menu: Menu, choice: Choice, setup: Setup) -> dict[str, list[Fie
     habitat, rule, preset = setup.habitat, setup.rule, setup.rule.preset(setup.preset).settings
     size = [_text("size", settings.size_text(habitat["size"]), "N, or ROWSxCOLUMNS")] if "size" in habitat else []
     shape = settings.COVER, settings.PATCH_SCALE, settings.REWIRING, settings.WRAP
-    by_shares = isinstance(setup.start, Mapping) and "state_column" not in habitat
     return {
         "model": [*_identity(menu, choice, habitat["habitat"]), *size, _text("seed", choice.seed)],
         "parameters": [_declared(each, setup.values[each.name], preset) for each in rule.parameters],
@@ -67,7 +66,9 @@ def of_automaton(menu: Menu, choice: Choice, setup: Setup) -> dict[str, list[Fie
             *(_declared(each, habitat[each.name], preset) for each in shape if each.name in habitat),
             _one_of("neighbors", habitat["neighbors"], (8, 4)),
         ],
-        "start": [_text(START + state, f"{setup.start[state]:.4g}") for state in rule.species if by_shares],
+        "start": [
+            _text(START + state, f"{setup.start[state]:.4g}") for state in rule.species if setup.starts_by_shares
+        ],
     }
 
 

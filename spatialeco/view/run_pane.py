@@ -12,8 +12,8 @@ import numpy as np
 
 from spatialeco.errors import InputError, unknown
 from spatialeco.models.simulation import Simulation
-from spatialeco.plots.animation import write_gif
-from spatialeco.plots.picture import Painter, captioned, on_white
+from spatialeco.plots.animation import still, write_gif
+from spatialeco.plots.picture import Painter, on_white
 from spatialeco.rules.declaration import OUTSIDE_COLOR
 from spatialeco.view import fields, geometry
 from spatialeco.view.edits import Edits
@@ -152,8 +152,8 @@ class RunPane:
         elif kind == "state":
             np.save(file, run._state_view())
         elif kind == "picture":
-            picture = Painter(run.habitat, max(900, *run.habitat.shape * (len(run.habitat.shape) == 2)))
-            captioned(picture.image(run.rule, run._state_view()), run.rule, run.steps).save(file, "PNG")
+            painter = Painter(run.habitat, max(900, *run.habitat.shape * (len(run.habitat.shape) == 2)))
+            still(run, painter).save(file, "PNG")
         elif kind == "animation":
             write_gif(self._film(every), file)
         else:
@@ -167,6 +167,6 @@ class RunPane:
         frames: list[Any] = []
         deadline = time.monotonic() + _FILM_SECONDS
         while len(frames) < _FILM_FRAMES and time.monotonic() < deadline:
-            frames.append(captioned(painter.image(ahead.rule, ahead._state_view()), ahead.rule, ahead.steps))
+            frames.append(still(ahead, painter))
             ahead.advance(every)
         return frames

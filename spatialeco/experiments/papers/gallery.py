@@ -11,21 +11,20 @@ from typing import Any
 import pandas as pd
 
 from spatialeco._version import __version__
-from spatialeco.engine.kernel import available_cores
 from spatialeco.errors import InputError, unknown
 from spatialeco.experiments.papers import ants, coffee, food_web, ghost, mutualism
 from spatialeco.experiments.papers.study import Finding, Study, verdict
-from spatialeco.experiments.sweeps.runner import WORKERS
+from spatialeco.experiments.sweeps.pools import worker_count
 from spatialeco.experiments.web_page import WebPage
 from spatialeco.meanfield.catalog import find_model
 from spatialeco.plots.style import save_for_print
-from spatialeco.storage import check_output, check_stamp, replacing, stamp, to_json
+from spatialeco.storage import GALLERY_RECORD, check_output, check_stamp, replacing, stamp, to_json
 
 PAPERS = {"coffee": coffee, "ants": ants, "ghost": ghost, "food-web": food_web, "mutualism": mutualism}
 FIGURES: dict[str, Callable[[Study], Finding]] = {
     f"{paper}-{number}": draw for paper, module in PAPERS.items() for number, draw in module.FIGURES.items()
 }
-RECORD, PAGE = "gallery.json", "index.html"
+PAGE = "index.html"
 
 
 def reproduce(
@@ -43,7 +42,7 @@ def reproduce(
     progress(figure, verdict) is called after each.
     """
     names, folder = _chosen([figures] if isinstance(figures, str) else figures), Path(out)
-    study = Study(folder, full, available_cores() if workers is None else WORKERS.read(workers))
+    study = Study(folder, full, worker_count(workers))
     done = _open(folder)
     for name in names:
         kept = done.get(name)
@@ -78,21 +77,21 @@ def _picture(folder: Path, name: str) -> Path:
 
 def _open(folder: Path) -> dict[str, Any]:
     check_output(folder, overwrite=True, resuming=True)
-    if not (folder / RECORD).exists():
+    if not (folder / GALLERY_RECORD).exists():
         if folder.exists() and any(folder.iterdir()):
             raise InputError(f"{folder} holds other files, and no gallery. Choose a new or empty folder.")
         folder.mkdir(parents=True, exist_ok=True)
         _store(folder, {})
     try:
-        record = json.loads((folder / RECORD).read_bytes())
+        record = json.loads((folder / GALLERY_RECORD).read_bytes())
     except ValueError:
-        raise InputError(f"{folder / RECORD} is damaged. Restore it, or use a new folder.") from None
-    check_stamp(record, "gallery", folder / RECORD)
+        raise InputError(f"{folder / GALLERY_RECORD} is damaged. Restore it, or use a new folder.") from None
+    check_stamp(record, "gallery", folder / GALLERY_RECORD)
     return record["figures"]
 
 
 def _store(folder: Path, done: dict[str, Any]) -> None:
-    with replacing(folder / RECORD) as scratch:
+    with replacing(folder / GALLERY_RECORD) as scratch:
         scratch.write_text(to_json(stamp("gallery") | {"figures": done}, indent=1) + "\n", encoding="utf-8")
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import pandas as pd
 from matplotlib.figure import Figure
 
-from spatialeco.experiments.sweeps.pools import Processes
+from spatialeco.experiments.sweeps.pools import local_pool
 from spatialeco.experiments.sweeps.runner import sweep
 from spatialeco.models.setup import Setup
 from spatialeco.models.simulation import Simulation
@@ -57,16 +57,12 @@ class Study:
         return sweep({"seed": SEED, **keys}, self.folder / "sweeps" / name, workers=self.workers)
 
     def map(self, function: Callable[..., Any], items: Iterable[Sequence[Any]]) -> list[Any]:
-        if self.workers == 1:
-            return [function(*each) for each in items]
-        with closing(Processes(self.workers)) as pool:
+        with closing(local_pool(self.workers)) as pool:
             return [future.result() for future in [pool.submit(function, *each) for each in items]]
 
 
-def run(
-    model: str, preset: str, steps: int, seed: int = SEED, start: Mapping[str, float] | None = None, **settings: Any
-) -> Simulation:
-    simulation = Simulation(Setup.resolve(model, preset, start, seed, settings))
+def run(model: str, preset: str, steps: int, start: Mapping[str, float] | None = None, **settings: Any) -> Simulation:
+    simulation = Simulation(Setup.resolve(model, preset, start, SEED, settings))
     simulation.advance(steps)
     return simulation
 

@@ -159,8 +159,7 @@ class Experiment:
                 setup = self.job.setup(varied)
                 _read_files(setup, read)
             used |= setup.habitat.keys()
-            by_shares = isinstance(setup.start, Mapping) and "state_column" not in setup.habitat
-            started |= {state for state in setup.rule.states if not by_shares or setup.start[state]}
+            started |= {state for state in setup.rule.states if not setup.starts_by_shares or setup.start[state]}
         for name in (*self.job.settings, *self.names):
             if name in READERS and name not in used and self.job.is_automaton:
                 raise InputError(f"{name} applies to none of the habitats. Leave it out.")

@@ -11,9 +11,20 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
+from spatialeco.engine.kernel import available_cores
 from spatialeco.errors import InputError
+from spatialeco.rules.parameters import Parameter
 
+_WORKERS = Parameter("workers", 1, low=1, high=1024, whole=True)
 _CONNECT_SECONDS = 10
+
+
+def worker_count(workers: Any) -> int:
+    return available_cores() if workers is None else _WORKERS.read(workers)
+
+
+def local_pool(workers: int) -> Pool:
+    return Processes(workers) if workers > 1 else Pool()
 
 
 class Pool:

@@ -16,21 +16,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import cloudpickle
 
 from spatialeco._version import __version__
-from spatialeco.engine.kernel import available_cores
 from spatialeco.errors import InputError, unknown
 from spatialeco.experiments.run_folder import write_table
 from spatialeco.experiments.sweeps.description import Description, read_experiment
 from spatialeco.experiments.sweeps.experiment import Experiment
 from spatialeco.experiments.sweeps.job import BATCH_SECONDS, Job, Outcome, Task, run_batch
-from spatialeco.experiments.sweeps.pools import Cluster, Pool, Processes
+from spatialeco.experiments.sweeps.pools import Cluster, Pool, local_pool, worker_count
 from spatialeco.experiments.sweeps.store import reading, writing
-from spatialeco.rules.parameters import Parameter
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Progress = Callable[[int, int], None]
-WORKERS = Parameter("workers", 1, low=1, high=1024, whole=True)
 _LARGEST_BATCH = 500
 _DIED = Outcome(error="Its process died. It may have run out of memory.")
 
@@ -88,23 +85,19 @@ def run_sweep(
 ) -> Summary:
     if scheduler and workers is not None:
         raise InputError("A Dask scheduler has its own workers. Give either workers or a scheduler.")
-    count = available_cores() if workers is None else WORKERS.read(workers)
+    count = worker_count(workers)
     show = progress or (lambda done, total: None)
     with writing(folder, experiment) as store:
         done = reused = store.count()
         show(done, experiment.runs)
         if left := experiment.runs - done:
-            with closing(_pool(min(count, left), scheduler)) as pool:
+            with closing(Cluster(scheduler) if scheduler else local_pool(min(count, left))) as pool:
                 for finished in _outcomes(pool, experiment.job, store.missing(experiment)):
                     store.add(finished)
                     show(done := done + len(finished), experiment.runs)
         for name in experiment.job.columns:
             write_table(folder / f"{name}.csv", *store.table(name))
         return Summary(experiment.runs, reused, store.count_unplanned(), store.failures())
-
-
-def _pool(workers: int, scheduler: str | None) -> Pool:
-    return Cluster(scheduler) if scheduler else Processes(workers) if workers > 1 else Pool()
 
 
 def _outcomes(pool: Pool, job: Job, tasks: Iterator[Task]) -> Iterator[list[tuple[Task, Outcome]]]:

@@ -15,9 +15,9 @@ from spatialeco._version import __version__
 from spatialeco.errors import InputError, brief
 from spatialeco.experiments.sweeps.experiment import Experiment, seed_of
 from spatialeco.experiments.sweeps.job import Outcome, Task
-from spatialeco.storage import check_output, check_stamp, stamp
+from spatialeco.storage import SWEEP_STORE, check_output, check_stamp, stamp
 
-STORE, LOCK = "sweep.sqlite", ".lock"
+LOCK = ".lock"
 _SCHEMA = (
     "CREATE TABLE IF NOT EXISTS meta (key TEXT PRIMARY KEY, value TEXT)",
     # The points of the latest description, in order. A repeated point goes on from the replicate `first`.
@@ -50,10 +50,10 @@ def _connected(path: Path, mode: str) -> Iterator[Store]:
 
 @contextmanager
 def reading(folder: Path) -> Iterator[Store]:
-    if not (folder / STORE).is_file():
-        raise InputError(f"{folder} holds no {STORE}. Give the --out folder of a sweep.")
-    with _connected(folder / STORE, "rw") as store:  # writing may be needed to recover from a kill
-        check_stamp(store.meta().get("stamp"), "sweep", folder / STORE)
+    if not (folder / SWEEP_STORE).is_file():
+        raise InputError(f"{folder} holds no {SWEEP_STORE}. Give the --out folder of a sweep.")
+    with _connected(folder / SWEEP_STORE, "rw") as store:  # writing may be needed to recover from a kill
+        check_stamp(store.meta().get("stamp"), "sweep", folder / SWEEP_STORE)
         yield store
 
 
@@ -61,10 +61,10 @@ def reading(folder: Path) -> Iterator[Store]:
 def writing(folder: Path, experiment: Experiment) -> Iterator[Store]:
     check_output(folder, overwrite=True, resuming=True)
     folder.mkdir(parents=True, exist_ok=True)
-    if not (folder / STORE).exists() and any(each.name != LOCK for each in folder.iterdir()):
+    if not (folder / SWEEP_STORE).exists() and any(each.name != LOCK for each in folder.iterdir()):
         raise InputError(f"{folder} holds other files, and no sweep. Choose a new or empty folder.")
     try:
-        with FileLock(folder / LOCK, timeout=0), _connected(folder / STORE, "rwc") as store:
+        with FileLock(folder / LOCK, timeout=0), _connected(folder / SWEEP_STORE, "rwc") as store:
             store.enter(experiment)
             yield store
     except Timeout:
