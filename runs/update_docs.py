@@ -28,7 +28,7 @@ from pathlib import Path
 from typing import Any
 
 import spatialeco
-from spatialeco.meanfield.catalog import find_model
+from spatialeco.models.catalog import find_model
 from spatialeco.rules.parameters import as_text
 
 ROOT = Path(__file__).parents[1]

@@ -6,9 +6,9 @@ import pytest
 
 from runs import update_docs
 from runs.update_docs import PAGES
-from spatialeco.models.setup import Setup
-from spatialeco.view.links import read_link
-from spatialeco.view.menu import Menu
+from spatialeco.simulation.setup import Setup
+from spatialeco.view.choices.links import read_link
+from spatialeco.view.choices.menu import Menu
 from tests.support import ROOT
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError
-from spatialeco.meanfield.catalog import counterpart, find_model
-from spatialeco.meanfield.equations import Equations
-from spatialeco.meanfield.system import System
-from spatialeco.models.catalog import ModelName
-from spatialeco.models.setup import Setup
-from spatialeco.models.simulation import Simulation
+from spatialeco.models.catalog import ModelName, counterpart, find_model
 from spatialeco.rules.parameters import Parameter
 from spatialeco.rules.rule import Rule
+from spatialeco.rules.system import System
+from spatialeco.simulation.setup import Setup
+from spatialeco.simulation.simulation import Simulation
 
 REPLICATES = Parameter("replicates", 20, low=1, high=1000, whole=True)
 STEPS = Parameter("steps", 500, low=2, high=100_000, whole=True)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from spatialeco._version import __version__
-from spatialeco.cli import comparing, inspecting, listing, ode, patterns, reproducing, run, sweeping, viewing
+from spatialeco.cli.commands import compare, inspect, list_models, ode, patterns, reproduce, run, sweep, view
 from spatialeco.errors import InputError
 
 app = typer.Typer(
@@ -17,16 +17,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.command("list")(listing.list_models)
+app.command("list")(list_models.list_models)
 app.command()(run.run)
-app.command()(viewing.view)
-app.command()(sweeping.sweep)
-app.command()(sweeping.report)
+app.command()(view.view)
+app.command()(sweep.sweep)
+app.command()(sweep.report)
 app.command()(ode.ode)
-app.command()(comparing.compare)
-app.command()(inspecting.inspect)
+app.command()(compare.compare)
+app.command()(inspect.inspect)
 app.command()(patterns.patterns)
-app.command()(reproducing.reproduce)
+app.command()(reproduce.reproduce)
 
 
 def _print_version(asked: bool) -> None:

@@ -19,7 +19,8 @@ def _cache_folder(package: Path) -> str | None:
 
     numba notices a change only in a function's own file, so a changed helper would leave stale code.
     """
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(package.glob("*.py"))))
+    sources = sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     try:
         folder = Path(home or Path.home() / ".cache", "spatialeco", digest.hexdigest()[:16])

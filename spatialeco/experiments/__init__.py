@@ -1,1 +1,1 @@
-"""Single runs on disk, sweeps, their store and their report."""
+"""Many runs, stored and resumable: run folders, sweeps and searches for a threshold."""

@@ -15,12 +15,12 @@ from spatialeco.errors import InputError
 from spatialeco.habitats.build import build
 from spatialeco.habitats.habitat import Habitat
 from spatialeco.habitats.settings import resolve
-from spatialeco.models.setup import checksum
-from spatialeco.models.simulation import Simulation
+from spatialeco.simulation.setup import checksum
+from spatialeco.simulation.simulation import Simulation
 from spatialeco.storage import check_output, check_stamp, replacing, stamp, to_json
 
 if TYPE_CHECKING:
-    from spatialeco.meanfield.equations import Equations
+    from spatialeco.equations.equations import Equations
 
 
 def write_series(path: Path, header: Sequence[str], rows: np.ndarray, number: str) -> None:

@@ -1,1 +1,1 @@
-"""The Mesa model class, and one file for each ecological model."""
+"""One file for each ecological model, and the catalog that finds them."""

@@ -3,7 +3,7 @@
 import os
 import sys
 import traceback
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -13,9 +13,12 @@ from typing import TypeVar
 from spatialeco.errors import InputError, unknown
 from spatialeco.rules.declaration import Declaration
 from spatialeco.rules.rule import Rule
+from spatialeco.rules.system import System
 
 # A name's declaration is the constant NAME in the module `name`, with _ for -.
-AUTOMATA = dict.fromkeys(["predator-prey", "coffee", "ants"], "spatialeco.models")
+AUTOMATA = ("predator-prey", "coffee", "ants")
+SYSTEMS = ("ghost", "food-web", "mutualism")
+MODELS = AUTOMATA + SYSTEMS
 
 Kind = TypeVar("Kind", bound=Declaration)
 ModelName = str | os.PathLike[str]
@@ -25,10 +28,25 @@ def find_rule(model: Rule | ModelName) -> Rule:
     return find(model, Rule, AUTOMATA)
 
 
-def find(model: Declaration | ModelName, kind: type[Kind], built_in: Mapping[str, str]) -> Kind:
+def find_model(model: Declaration | ModelName) -> Rule | System:
+    found = find(model, Declaration, MODELS)
+    assert isinstance(found, Rule | System)
+    return found
+
+
+def counterpart(rule: Rule) -> tuple[System, str] | None:
+    """A published system and its preset that stand for this automaton."""
+    for name in SYSTEMS:
+        system = find(name, System, SYSTEMS)
+        if rule.name in system.counterparts:
+            return system, system.counterparts[rule.name]
+    return None
+
+
+def find(model: Declaration | ModelName, kind: type[Kind], built_in: Sequence[str]) -> Kind:
     if isinstance(model, str) and model in built_in:
         module = model.replace("-", "_")
-        model = getattr(import_module(f"{built_in[model]}.{module}"), module.upper())
+        model = getattr(import_module(f"spatialeco.models.{module}"), module.upper())
     elif isinstance(model, str | os.PathLike) and is_model_file(model):
         path = Path(model)
         if not path.is_file():

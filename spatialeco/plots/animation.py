@@ -8,9 +8,9 @@ from typing import IO
 from PIL import Image
 
 from spatialeco.errors import InputError
-from spatialeco.models.simulation import Simulation
 from spatialeco.plots.picture import Painter, captioned
 from spatialeco.rules.parameters import STEPS, Parameter
+from spatialeco.simulation.simulation import Simulation
 from spatialeco.storage import check_output, replacing
 
 FRAMES = Parameter("frames", 200, "the most frames in an animation", low=1, high=2000, whole=True)

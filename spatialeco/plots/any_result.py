@@ -4,17 +4,18 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from spatialeco.analysis.bifurcations import Bifurcations
 from spatialeco.analysis.comparison import Comparison
-from spatialeco.analysis.pattern import Pattern
+from spatialeco.analysis.dynamics.bifurcations import Bifurcations
+from spatialeco.analysis.patterns.pattern import Pattern
+from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError
 from spatialeco.habitats.habitat import Habitat
-from spatialeco.meanfield.equations import Equations
-from spatialeco.models.simulation import Simulation
-from spatialeco.plots.equations import plot_comparison, plot_solution
+from spatialeco.plots.comparison import plot_comparison
+from spatialeco.plots.equations import plot_solution
 from spatialeco.plots.patterns import plot_habitat, plot_patterns
 from spatialeco.plots.run import plot_run
 from spatialeco.plots.scans import plot_bifurcations
+from spatialeco.simulation.simulation import Simulation
 
 
 def plot(result: Any) -> Figure:

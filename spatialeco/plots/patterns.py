@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from spatialeco.analysis.patches import find_patches
-from spatialeco.analysis.pattern import Pattern
+from spatialeco.analysis.patterns.patches import find_patches
+from spatialeco.analysis.patterns.pattern import Pattern
 from spatialeco.habitats.habitat import Habitat
 from spatialeco.plots.style import GREY, INK, panels
 from spatialeco.rules.declaration import EMPTY_COLOR, OUTSIDE_COLOR, PALETTE

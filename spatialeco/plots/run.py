@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from spatialeco.habitats.habitat import Habitat
-from spatialeco.models.simulation import Simulation
 from spatialeco.plots.picture import Painter
 from spatialeco.plots.style import GREY, legend_below, panels
 from spatialeco.rules.rule import Rule
+from spatialeco.simulation.simulation import Simulation
 
 MAX_POINTS = 5000
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spatialeco.analysis.bifurcations import Bifurcations
+from spatialeco.analysis.dynamics.bifurcations import Bifurcations
 from spatialeco.plots.equations import distinct_handles
 from spatialeco.plots.maps import draw_classes
 from spatialeco.plots.style import GREY, INK, legend_below, panels

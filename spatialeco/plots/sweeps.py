@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator
 from scipy import stats
 
-from spatialeco.analysis.survival import groups, kaplan_meier, survival
-from spatialeco.analysis.threshold import ThresholdFit
+from spatialeco.analysis.survival.curves import groups, kaplan_meier, survival
+from spatialeco.analysis.survival.threshold import ThresholdFit
 from spatialeco.plots.equations import distinct_handles
 from spatialeco.plots.maps import class_colors, draw_classes, draw_map
 from spatialeco.plots.style import GREY, INK, legend_below, panels

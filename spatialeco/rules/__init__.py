@@ -1,1 +1,1 @@
-"""How a model is declared: states, parameters, transitions, and their tables."""
+"""How a model is declared: rules and their tables, systems of equations, parameters and presets."""

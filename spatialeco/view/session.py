@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from spatialeco.errors import InputError
-from spatialeco.models.setup import START
-from spatialeco.models.simulation import Simulation
 from spatialeco.rules.parameters import Parameter
-from spatialeco.view import geometry, uploads
-from spatialeco.view.equations_pane import EquationsPane
-from spatialeco.view.links import read_link, write_link
-from spatialeco.view.menu import NEW, Choice, Menu
-from spatialeco.view.run_pane import RunPane
+from spatialeco.simulation.setup import START
+from spatialeco.simulation.simulation import Simulation
+from spatialeco.view.choices import uploads
+from spatialeco.view.choices.links import read_link, write_link
+from spatialeco.view.choices.menu import NEW, Choice, Menu
+from spatialeco.view.panes import geometry
+from spatialeco.view.panes.equations_pane import EquationsPane
+from spatialeco.view.panes.run_pane import RunPane
 
 Pane = RunPane | EquationsPane
 _STEPS = Parameter("steps", 0, high=10_000, whole=True)

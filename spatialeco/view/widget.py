@@ -12,12 +12,12 @@ import anywidget
 import numpy as np
 import traitlets
 
+from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError
-from spatialeco.meanfield.equations import Equations
-from spatialeco.models.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation
 from spatialeco.storage import plain
-from spatialeco.view.menu import Menu
-from spatialeco.view.run_pane import RunPane
+from spatialeco.view.choices.menu import Menu
+from spatialeco.view.panes.run_pane import RunPane
 from spatialeco.view.session import Session
 
 _STATIC = Path(__file__).with_name("static")

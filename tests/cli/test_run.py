@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from spatialeco import Model
-from spatialeco.models.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation
 from tests.support import FOREST
 
 

@@ -94,7 +94,7 @@ def test_after_painting_and_new_parameters():
 
 @pytest.mark.parametrize("habitat", ["lattice", "small-world", "well-mixed"])
 def test_for_any_number_of_threads(habitat, monkeypatch):
-    monkeypatch.setattr("spatialeco.engine.kernel.CELLS_PER_THREAD", 1000)
+    monkeypatch.setattr("spatialeco.engine.kernel.engine.CELLS_PER_THREAD", 1000)
     models = [Model("coffee", habitat=habitat, size=(211, 157), rng=1, threads=count) for count in (1, 2, 7)]
     for model in models:
         model.advance(8)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from spatialeco.models.setup import Setup
-from spatialeco.view.links import read_link
-from spatialeco.view.menu import Menu
+from spatialeco.simulation.setup import Setup
+from spatialeco.view.choices.links import read_link
+from spatialeco.view.choices.menu import Menu
 from tests.released import surface
 from tests.support import ROOT
 

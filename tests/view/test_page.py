@@ -14,7 +14,7 @@ from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
 from spatialeco import Model
-from spatialeco.meanfield.catalog import MODELS
+from spatialeco.models.catalog import MODELS
 from tests.support import FOREST
 from tests.view.browsing import served
 

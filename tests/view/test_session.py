@@ -12,11 +12,11 @@ import psutil
 import pytest
 
 from spatialeco import Equations, InputError, Model, watch
-from spatialeco.meanfield.catalog import MODELS, find_model
-from spatialeco.models.setup import Setup
-from spatialeco.view.menu import Menu
+from spatialeco.models.catalog import MODELS, find_model
+from spatialeco.simulation.setup import Setup
+from spatialeco.view.choices.menu import Menu
+from spatialeco.view.panes.trace import MOST_ROWS
 from spatialeco.view.session import Session
-from spatialeco.view.trace import MOST_ROWS
 from tests.support import FOREST
 from tests.view.browsing import served
 

@@ -15,12 +15,11 @@ from spatialeco.experiments.sweeps.job import SECOND_HALF, Job, Record
 from spatialeco.experiments.sweeps.values import listed, sample_size, sampled, table, under
 from spatialeco.habitats.files.text import decode
 from spatialeco.habitats.settings import READERS, is_generated
-from spatialeco.meanfield.catalog import find_model
-from spatialeco.meanfield.system import Matrix
-from spatialeco.models.catalog import is_model_file
-from spatialeco.models.setup import START
+from spatialeco.models.catalog import find_model, is_model_file
 from spatialeco.rules.parameters import STEPS, Parameter, read_seed
 from spatialeco.rules.rule import Rule
+from spatialeco.rules.system import Matrix
+from spatialeco.simulation.setup import START
 from spatialeco.storage import FORMAT_VERSIONS
 
 Description = str | os.PathLike[str] | Mapping[str, Any]
@@ -184,7 +183,7 @@ class _Reader:
             return self._path(start) if isinstance(start, str | os.PathLike) else start
 
     def _of_equations(self) -> dict[str, Any]:
-        from spatialeco.analysis.chaos import TRANSIENT, WINDOW
+        from spatialeco.analysis.dynamics.chaos import TRANSIENT, WINDOW
 
         judging = {
             each.name: each.read(self._keys[each.name]) for each in (TRANSIENT, WINDOW) if each.name in self._keys

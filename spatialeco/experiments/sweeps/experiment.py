@@ -18,8 +18,8 @@ from spatialeco.experiments.sweeps.job import Job
 from spatialeco.experiments.sweeps.values import MAX_POINTS, under
 from spatialeco.habitats.build import build
 from spatialeco.habitats.settings import READERS, is_generated
-from spatialeco.models.setup import START, Setup
-from spatialeco.models.start import starting_state
+from spatialeco.simulation.setup import START, Setup
+from spatialeco.simulation.start import starting_state
 from spatialeco.storage import plain
 
 MAX_RUNS = 100_000_000

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from spatialeco.models.setup import checksum
+from spatialeco.simulation.setup import checksum
 from spatialeco.storage import plain
 
 

@@ -14,16 +14,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from spatialeco._version import __version__
 from spatialeco.errors import InputError
 from spatialeco.habitats.settings import READERS, defaults
-from spatialeco.meanfield.catalog import find_model
-from spatialeco.meanfield.system import System
-from spatialeco.models.catalog import load_file
-from spatialeco.models.setup import START, Setup
-from spatialeco.models.simulation import Simulation
+from spatialeco.models.catalog import find_model, load_file
 from spatialeco.rules.rule import Rule
+from spatialeco.rules.system import System
+from spatialeco.simulation.setup import START, Setup
+from spatialeco.simulation.simulation import Simulation
 
 if TYPE_CHECKING:
-    from spatialeco.analysis.measures import Measures
-    from spatialeco.meanfield.equations import Equations
+    from spatialeco.analysis.patterns.measures import Measures
+    from spatialeco.equations.equations import Equations
 
 SECOND_HALF = "second-half"
 BATCH_SECONDS = 0.25
@@ -93,7 +92,7 @@ class Job:
     def measures(self) -> Measures | None:
         if not self.record.patterns:
             return None
-        from spatialeco.analysis.measures import Measures
+        from spatialeco.analysis.patterns.measures import Measures
 
         return Measures(self.rule, self.record.patterns, self.record.shuffles)
 
@@ -129,7 +128,7 @@ class Job:
         return replace(setup, model=self.model) if isinstance(self.model, str) else setup
 
     def equations(self, varied: Mapping[str, Any], seed: int = 0) -> Equations:
-        from spatialeco.meanfield.equations import Equations
+        from spatialeco.equations.equations import Equations
 
         preset, start, settings = self._parted(varied)
         equations = Equations(
@@ -145,7 +144,7 @@ class Job:
             return Outcome(error=str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
 
     def _judge(self, task: Task) -> Outcome:
-        from spatialeco.analysis.chaos import attractor
+        from spatialeco.analysis.dynamics.chaos import attractor
 
         found = attractor(self.equations(task.varied, task.seed), None, **self.judging)
         return Outcome([getattr(found, name) for name in VERDICT_COLUMNS])

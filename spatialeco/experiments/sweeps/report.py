@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from spatialeco.analysis.survival import finished, groups, kaplan_meier, survival
-from spatialeco.analysis.threshold import ThresholdFit, fit_threshold
+from spatialeco.analysis.survival.curves import finished, groups, kaplan_meier, survival
+from spatialeco.analysis.survival.threshold import ThresholdFit, fit_threshold
 from spatialeco.errors import InputError, unknown
 from spatialeco.experiments.run_folder import write_frame
 from spatialeco.experiments.sweeps.runner import read_results

@@ -1,0 +1,1 @@
+"""Where equations end up: equilibria, cycles, chaos and bifurcations."""

@@ -1,0 +1,69 @@
+"""Attractors and equilibria over a range of parameters or starts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spatialeco.analysis.dynamics.chaos import Attractor, attractor
+from spatialeco.analysis.dynamics.equilibria import equilibria
+from spatialeco.equations.equations import Equations
+
+_MOST_HEIGHTS = 150
+_SAME_WITHIN = 0.05  # of each variable's range
+
+
+def orbit_diagram(
+    equations: Equations, parameter: str, values: Sequence[float], variable: str | None = None, **times: float
+) -> pd.DataFrame:
+    """A row for each of a variable's late peaks, at each value of a parameter. `times` are those of `attractor`."""
+    variable = variable or equations.variables[int(equations._closure is not None)]
+    times = {"window": equations._window, **times}
+    rows = []
+    for value in values:
+        found = attractor(equations.replace(**{parameter: value}), variable, **times)
+        heights = found.heights[-_MOST_HEIGHTS:] if len(found.heights) else [found.high[variable]]
+        rows += [(value, height, found.verdict, found.lyapunov) for height in heights]
+    return pd.DataFrame(rows, columns=[parameter, variable, "verdict", "lyapunov"])
+
+
+def basins(equations: Equations, starts: Mapping[str, Sequence[float]], **times: Any) -> pd.DataFrame:
+    """Which attractor each start on a grid reaches. They are numbered from 1; 0 is undecided."""
+    known: list[Attractor] = []
+    rows = []
+    for values in product(*starts.values()):
+        found = attractor(equations.replace(start=dict(zip(starts, values, strict=True))), **times)
+        number = next((number for number, each in enumerate(known, 1) if _same(each, found)), 0)
+        if not number and found.verdict != "undecided":
+            known.append(found)
+            number = len(known)
+        rows.append((*values, number, _label(known[number - 1]) if number else "undecided"))
+    return pd.DataFrame(rows, columns=[*starts, "attractor", "description"])
+
+
+def _label(found: Attractor) -> str:
+    if found.verdict == "point":
+        return "point at " + ", ".join(f"{value:.3g}" for value in list(found.low.values())[:4])
+    return str(found)
+
+
+def _same(one: Attractor, other: Attractor) -> bool:
+    ends = np.array([[list(each.low.values()), list(each.high.values())] for each in (one, other)])
+    slack = _SAME_WITHIN * np.ptp(ends[0], axis=0) * (4 if one.verdict == "chaos" else 1) + 1e-3 * np.abs(ends).max()
+    return (one.verdict, one.peaks) == (other.verdict, other.peaks) and bool((np.abs(ends[0] - ends[1]) <= slack).all())
+
+
+def regimes(equations: Equations, grid: Mapping[str, Sequence[float]]) -> pd.DataFrame:
+    """At each point of a grid of parameters: the equilibria with every variable above 0, and the system's facts."""
+    rows: list[dict[str, Any]] = []
+    for values in product(*grid.values()):
+        point = dict(zip(grid, values, strict=True))
+        changed = equations.replace(**point)
+        inner = [each for each in equilibria(changed) if not equations._solver.positive or each.point.all()]
+        stable = sum(each.stability == "stable" for each in inner)
+        rows.append(point | {"equilibria": len(inner), "stable": stable} | changed.facts)
+    return pd.DataFrame(rows)

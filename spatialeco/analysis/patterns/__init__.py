@@ -1,0 +1,1 @@
+"""What a map looks like: patches, clustering, lengths and spirals."""

@@ -1,0 +1,72 @@
+"""What a habitat holds, and how points join up as the radius grows."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from spatialeco.analysis.patterns.patches import components, find_patches
+from spatialeco.errors import InputError
+from spatialeco.habitats.generate import check_radius, within_radius
+from spatialeco.habitats.habitat import Habitat, Lattice
+
+_MOST_EDGES_FOR_A_SURVEY = 8_000_000
+_RADII = np.outer(10.0 ** np.arange(-9, 10), [1, 1.5, 2, 3, 5, 7]).ravel()
+
+
+def _degrees(habitat: Habitat, inside: np.ndarray) -> np.ndarray:
+    if not isinstance(habitat, Lattice):
+        return habitat.adjacency.degrees[inside.ravel()]
+    padded = inside
+    for axis, wraps in enumerate(habitat.wraps):
+        padded = np.pad(
+            padded, [(1, 1) if each == axis else (0, 0) for each in (0, 1)], "wrap" if wraps else "constant"
+        )
+    degrees, (rows, columns) = np.zeros(habitat.shape, np.uint8), habitat.shape
+    for down, right in habitat.forward_steps:
+        for sign in (1, -1):
+            degrees += padded[1 + sign * down :, 1 + sign * right :][:rows, :columns]
+    return degrees[inside]
+
+
+def describe(habitat: Habitat) -> dict[str, Any]:
+    inside = np.ones(habitat.shape, bool) if habitat.mask is None else habitat.mask
+    degrees, sizes = _degrees(habitat, inside), find_patches(habitat, inside).sizes
+    return {
+        "sites": habitat.sites,
+        "edges": int(degrees.sum(dtype=np.int64)) // 2,
+        "patches": len(sizes),
+        "largest_patch": int(sizes.max()),
+        "isolated_sites": int(np.count_nonzero(degrees == 0)),
+        "lowest_degree": int(degrees.min()),
+        "mean_degree": float(degrees.mean()),
+        "highest_degree": int(degrees.max()),
+    }
+
+
+def by_radius(places: np.ndarray) -> list[dict[str, Any]]:
+    """Edges and patches at round radii, until all points are joined or the edges are too many."""
+    tree, points = cKDTree(places, balanced_tree=False), len(places)
+    gaps = tree.query(places[:: points // 2000 + 1], k=min(points, 10) + 1)[0]
+    gaps = np.where(gaps > 0, gaps, np.inf).min(axis=1)
+    usual = np.median(gaps[np.isfinite(gaps)]) if np.isfinite(gaps).any() else 1.0
+    rows: list[dict[str, Any]] = []
+    for radius in _RADII[usual / 2 <= _RADII].round(10).tolist():
+        try:
+            check_radius(tree, radius, _MOST_EDGES_FOR_A_SURVEY)
+        except InputError:
+            break
+        links = within_radius(places, radius)
+        sizes = np.bincount(components(points, links.edges()))
+        rows.append(
+            {
+                "radius": radius,
+                "edges": len(links.targets) // 2,
+                "patches": len(sizes),
+                "largest_patch": int(sizes.max()),
+                "isolated_sites": int(np.count_nonzero(sizes == 1)),
+            }
+        )
+        if len(sizes) == 1:
+            break
+    return rows

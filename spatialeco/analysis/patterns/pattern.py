@@ -1,0 +1,228 @@
+"""The statistics of where one kind of site lies in a habitat."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from spatialeco.analysis.patterns import waves
+from spatialeco.analysis.patterns.patches import Patches, find_patches
+from spatialeco.analysis.patterns.size_laws import SizeLaw, fit_size_laws
+from spatialeco.errors import InputError, unknown
+from spatialeco.habitats.build import read_contents
+from spatialeco.habitats.files.contents import Raster
+from spatialeco.habitats.habitat import Habitat, Lattice, WellMixed
+from spatialeco.habitats.settings import resolve
+from spatialeco.rules.parameters import Parameter, read_seed
+from spatialeco.rules.rule import OUTSIDE
+from spatialeco.simulation.simulation import Simulation
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STATISTICS = {
+    "cover": "the share of sites that are chosen",
+    "patches": "the number of patches",
+    "largest_patch": "the sites in the largest patch",
+    "spanning": "1 if a patch joins opposite sides, or goes right round a torus",
+    "patch_exponent": "the exponent of a power law fitted to the patch sizes",
+    "morans_i": "the correlation between neighbors",
+    "clustering": "how many times likelier two neighbors are both chosen than by chance",
+    "length": "the wavelength, in cells, that holds the most variance",
+    "turnover": "the share of sites that change state in the next step",
+    "spiral_cores": "the number of points around which three states turn",
+}
+OF_WHOLE_MAP = ("turnover", "spiral_cores")
+SHUFFLES = Parameter("shuffles", 0, whole=True, high=10_000)
+SMALLEST = Parameter("smallest", 1, whole=True, low=1)
+
+
+class Pattern:
+    """A snapshot of a model or a raster (a file or an array), with some of its sites chosen.
+
+    state: the chosen state or states of a model (default: all species), or values of a raster (all but 0).
+    later: for a raster's turnover, the same place at a later time.
+    settings: for a raster, `wrap`, `neighbors` and the options for reading a file.
+
+    A statistic that has no meaning here, such as the length of a pattern on a graph, is NaN.
+    """
+
+    def __init__(self, source: Any, state: Any = None, *, later: Any = None, **settings: Any) -> None:
+        self._later: Callable[[], np.ndarray | None] = lambda: None
+        if not isinstance(source, Simulation):
+            self._from_raster(source, state, later, settings)
+            return
+        if settings or later is not None:
+            raise InputError("A model has its own habitat and future. Leave out the settings that are for rasters.")
+        rule = source.rule
+        self._from_states(source.habitat, source.state, rule.states, rule.species, state)
+        step = source.steps
+        self._later = lambda: _next_state(source, step, self._state)
+
+    @classmethod
+    def _of_states(cls, *arguments: Any) -> Pattern:
+        pattern = cls.__new__(cls)
+        pattern._later = lambda: None
+        pattern._from_states(*arguments)
+        return pattern
+
+    def _from_states(
+        self, habitat: Habitat, codes: np.ndarray, states: Sequence[str], species: Sequence[str], state: Any
+    ) -> None:
+        names = species if state is None else state.split("+") if isinstance(state, str) else state
+        for name in names:
+            if name not in states:
+                raise unknown("state", name, states)
+        inside = codes != OUTSIDE
+        if np.count_nonzero(inside) != habitat.sites:  # some were cleared
+            habitat = replace(habitat, mask=inside)
+        self._habitat, self._state = habitat, codes
+        self.chosen = np.isin(np.arange(256), [states.index(name) for name in names])[codes]
+        three = next((each for each in (names, species, states) if len(each) == 3), [])
+        self._three: Sequence[float] = [states.index(name) for name in three]
+
+    def _from_raster(self, source: Any, values: Any, later: Any, given: Mapping[str, Any]) -> None:
+        settings = resolve({"read_as": "raster", **given, "habitat": source, "habitat_value": values}, {})
+        raster = _read_raster(settings)
+        inside = None if raster.missing is None or not raster.missing.any() else ~raster.missing
+        self._habitat = Lattice(raster.values.shape, inside, settings["wrap"], settings["neighbors"])
+        self._state, wanted = raster.values, settings.get("habitat_value", ())
+        self.chosen = raster.mask(wanted)
+        held = raster.held()
+        self._three = next((list(each) for each in (wanted, held[held != 0], held) if len(each) == 3), [])
+        if later is not None:
+            after = _read_raster(settings | {"habitat": later}).values
+            if after.shape != self._state.shape:
+                raise InputError(f"The rasters have shapes {self._state.shape} and {after.shape}. Make them match.")
+            self._later = lambda: after
+
+    @cached_property
+    def _patches(self) -> Patches | None:
+        return None if isinstance(self._habitat, WellMixed) else find_patches(self._habitat, self.chosen)
+
+    @cached_property
+    def _spectrum(self) -> waves.Spectrum | None:
+        return waves.Spectrum(self._habitat, self.chosen) if self.chosen.ndim == 2 else None
+
+    @cached_property
+    def _next(self) -> np.ndarray | None:
+        return self._later()
+
+    @cached_property
+    def _pairs(self) -> np.ndarray:
+        """The shares of edges with none, one and both of their ends chosen."""
+        habitat = self._habitat
+        marks = self.chosen.view(np.uint8) if habitat.mask is None else np.where(habitat.mask, self.chosen, np.uint8(3))
+        if isinstance(habitat, Lattice):
+            ends = [habitat.pairs(marks, *step) for step in habitat.forward_steps]
+        else:
+            ends = [tuple(marks.ravel()[habitat.adjacency.edges().T])]
+        sums = [one + other for one, other in ends]
+        edges = np.array([sum(np.count_nonzero(each == chosen) for each in sums) for chosen in range(3)])
+        return edges / (edges.sum() or math.nan)
+
+    @property
+    def patch_sizes(self) -> np.ndarray:
+        """In sites, the largest first."""
+        return np.sort(self._patches.sizes)[::-1] if self._patches else np.empty(0, int)
+
+    @property
+    def lengths(self) -> list[float]:
+        """The wavelength of each clear peak of the spectrum, the strongest first."""
+        return self._spectrum.lengths() if self._spectrum else []
+
+    @property
+    def spectrum(self) -> pd.DataFrame:
+        """The radial power spectrum. Frequency is in cycles a cell, and a shuffled map has power 1."""
+        import pandas as pd
+
+        frequency, power = self._spectrum.radial() if self._spectrum else (np.empty(0), np.empty(0))
+        return pd.DataFrame({"frequency": frequency, "power": power})
+
+    @property
+    def cores(self) -> np.ndarray | None:
+        """The row and column of each spiral core; None unless three states lie on a grid."""
+        on_grid = len(self._three) and self._state.ndim == 2
+        return waves.spiral_cores(self._habitat, self._state, self._three) if on_grid else None
+
+    def size_laws(self, smallest: int = 1) -> list[SizeLaw]:
+        """The laws fitted to the patches of `smallest` sites or more, the best first."""
+        return fit_size_laws(self.patch_sizes, SMALLEST.read(smallest))
+
+    def statistic(self, name: str) -> float:
+        cover = np.count_nonzero(self.chosen) / self._habitat.sites
+        value: Any = None
+        match name:
+            case "cover":
+                value = cover
+            case "patches":
+                value = self._patches and len(self._patches.sizes)
+            case "largest_patch":
+                value = self._patches and self._patches.sizes.max(initial=0)
+            case "spanning":
+                value = self._patches and self._patches.spanning
+            case "patch_exponent":
+                value = next((each.exponent for each in self.size_laws() if each.law == "power law"), None)
+            case "morans_i":
+                products = cover**2, -cover * (1 - cover), (1 - cover) ** 2
+                value = self._pairs @ products / (cover * (1 - cover)) if 0 < cover < 1 else None
+            case "clustering":
+                value = self._pairs[2] / cover**2 if cover else None
+            case "length":
+                value = next(iter(self.lengths), None)
+            case "turnover":
+                value = None if self._next is None else self._inside(self._next != self._state).mean()
+            case "spiral_cores":
+                value = None if (cores := self.cores) is None else len(cores)
+            case _:
+                raise unknown("statistic", name, STATISTICS)
+        return math.nan if value is None else float(value)
+
+    def shuffled(self, rng: Any = 0) -> Pattern:
+        """The same states, dealt at random to the same sites."""
+        other = Pattern.__new__(Pattern)
+        other._habitat, other._three, other._later = self._habitat, self._three, lambda: self._next
+        sites = self._habitat.site_numbers
+        dealt = np.random.default_rng(rng).permutation(sites)
+        other._state, other.chosen = self._state.copy(), self.chosen.copy()
+        for new, old in ((other._state, self._state), (other.chosen, self.chosen)):
+            new.ravel()[sites] = old.ravel()[dealt]
+        return other
+
+    def table(self, shuffles: int = 0, rng: int = 0, statistics: Sequence[str] = tuple(STATISTICS)) -> pd.DataFrame:
+        """Each statistic's value and, with `shuffles`, the shuffled maps' mean, middle 95% and two-sided p."""
+        import pandas as pd
+
+        table = pd.DataFrame({"value": map(self.statistic, statistics)}, pd.Index(statistics, name="statistic"))
+        if count := SHUFFLES.read(shuffles):
+            random = np.random.default_rng(read_seed(rng))
+            others = (self.shuffled(random) for _ in range(count))
+            null = pd.DataFrame([[each.statistic(name) for name in statistics] for each in others], columns=table.index)
+            beyond = np.minimum(null.ge(table.value).sum(), null.le(table.value).sum())
+            table = table.assign(null_mean=null.mean(), null_low=null.quantile(0.025), null_high=null.quantile(0.975))
+            table["p"] = np.minimum(1, 2 * (beyond + 1) / (null.count() + 1))
+            table.loc[table.value.isna() | table.null_mean.isna(), "p"] = math.nan
+        return table
+
+    def _inside(self, values: np.ndarray) -> np.ndarray:
+        return values if self._habitat.mask is None else values[self._habitat.mask]
+
+
+def _read_raster(settings: Mapping[str, Any]) -> Raster:
+    raster, _ = read_contents(settings)
+    if not isinstance(raster, Raster):
+        raise InputError("Pattern statistics need a raster or a model. For points and networks, run a model on them.")
+    return raster
+
+
+def _next_state(run: Simulation, step: int, state: np.ndarray) -> np.ndarray:
+    if run.steps != step or not np.array_equal(run._state_view(), state):
+        raise InputError("The model has changed since this Pattern was taken. Ask for turnover before stepping it.")
+    ahead = run._fork()
+    ahead.advance(1)
+    return ahead._state_view()

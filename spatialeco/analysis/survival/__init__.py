@@ -1,0 +1,1 @@
+"""How long a species lasts, and where it stops lasting."""

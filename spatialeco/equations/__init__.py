@@ -1,0 +1,1 @@
+"""The solver, and the equations that are derived from a rule."""

@@ -1,0 +1,130 @@
+"""Equations derived from a rule's table: the mean field, its ODE and the pair approximation."""
+
+from collections import Counter
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spatialeco.equations.closure_kernel import expect
+from spatialeco.errors import InputError
+from spatialeco.rules.near import HABITAT_GRAPH
+from spatialeco.rules.parameters import Values
+from spatialeco.rules.rule import Phase, Rule
+from spatialeco.rules.table import Table
+
+_MOST_KEYS = 10_000_000
+_SURVEYED_STEPS = 6000
+
+
+class _Situations(NamedTuple):
+    """One state's part of a table. `kinds` says what each neighbor adds to the key; see `_appearances`."""
+
+    rows: np.ndarray
+    offsets: np.ndarray
+    kinds: np.ndarray
+    own_kinds: np.ndarray
+
+
+class Closure:
+    """A rule on an endless habitat where every site has `neighbors` neighbors."""
+
+    def __init__(self, rule: Rule, values: Mapping[str, Any], neighbors: int) -> None:
+        self._rule, self._values, self._neighbors = rule, values, neighbors
+        self._p, self._states = Values(values), len(rule.states)
+        self._tables: dict[Phase, list[_Situations]] = {}
+        self._fliers = [rule.code(each.state) for each in rule.dispersal]
+        self._flight, self._rewiring = (
+            np.array([values[name] if (name := getattr(each, way)) else 0.0 for each in rule.dispersal])
+            for way in ("flight", "rewiring")
+        )
+        # A site appears as its state, and for each species that disperses, as showing it or not.
+        self._appearances = list(product(range(self._states), product((0, 1), repeat=len(self._fliers))))
+        self._is_state = np.equal.outer(range(self._states), [state for state, _ in self._appearances])
+        self._shown = np.array([shown for _, shown in self._appearances], bool)
+        self._present = np.equal.outer([state for state, _ in self._appearances], self._fliers)
+
+    def mean_field(self, time: float, shares: np.ndarray) -> np.ndarray:
+        """The exact expected step of a well-mixed population."""
+        return self._mixed_step(self._phase(time), shares / shares.sum())
+
+    def ode(self, time: float, shares: np.ndarray) -> np.ndarray:
+        """That step's change as a rate. A slow loop acts all the time, weighted by its share of the steps."""
+        opening, weights = self._rhythm
+        mix = {self._phase(time): 1.0} if time < opening else weights
+        return sum(weight * self._mixed_step(phase, shares / shares.sum()) for phase, weight in mix.items()) - shares
+
+    def pair(self, time: float, pairs: np.ndarray) -> np.ndarray:
+        """The next share of each pair of neighbors, whose other neighbors are independent given the pair."""
+        pairs = pairs / pairs.sum()
+        shares = pairs.sum(axis=1)
+        beside = pairs / np.where(shares > 0, shares, 1)[:, None]
+        far = 1 - (1 - self._flight) * (1 - self._rewiring)
+        expected = self._expected(self._phase(time), shares, beside, far)
+        after = np.einsum("ij,ija,jib->ab", pairs, expected, expected)
+        return (after + after.T) / 2
+
+    def _mixed_step(self, phase: Phase, shares: np.ndarray) -> np.ndarray:
+        return shares @ (shares @ self._expected(phase, shares, [shares] * self._states, self._flight))
+
+    def _phase(self, time: float) -> Phase:
+        step = _SURVEYED_STEPS if time == np.inf else int(time)
+        return self._rule.phases(range(step, step + 1), self._p)[0]
+
+    @cached_property
+    def _rhythm(self) -> tuple[int, dict[Phase, float]]:
+        """How many opening steps are irregular, and the share of each phase after them."""
+        phases = self._rule.phases(range(_SURVEYED_STEPS), self._p)
+        half = _SURVEYED_STEPS // 2
+        period = next((n for n in range(1, half // 2) if phases[half + n :] == phases[half:-n]), None)
+        opening = max((n + 1 for n in range(half) if phases[n] != phases[n + period]), default=0) if period else 0
+        regular = phases[half : half + period] if period else phases
+        return opening, {phase: count / len(regular) for phase, count in Counter(regular).items()}
+
+    @property
+    def has_slow_loop(self) -> bool:
+        return len(self._rhythm[1]) > 1
+
+    def _shows(self, shares: np.ndarray, far: np.ndarray) -> np.ndarray:
+        """The chance of each appearance, for a site in each state."""
+        chance = (1 - far) * self._present + far * shares[self._fliers]
+        return self._is_state * np.where(self._shown, chance, 1 - chance).prod(axis=1)
+
+    def _expected(self, phase: Phase, shares: np.ndarray, beside: Any, far: np.ndarray) -> np.ndarray:
+        """The chance of each next state, for each own state and state of one neighbor."""
+        table = self._table(phase, shares)
+        shows, shows_itself = self._shows(shares, far), self._shows(shares, self._flight)
+        expected = np.zeros((self._states,) * 3)
+        spare = np.empty((2, max(len(each.rows) for each in table)))
+        for own, (rows, offsets, kinds, own_kinds) in enumerate(table):
+            itself = shows_itself[own] @ own_kinds
+            expect(rows, offsets, beside[own], shows @ kinds, itself, self._neighbors, spare, expected[own])
+        return expected
+
+    def _table(self, phase: Phase, shares: np.ndarray) -> list[_Situations]:
+        if phase in self._tables:
+            return self._tables[phase]
+        rule, degrees = self._rule, {HABITAT_GRAPH: (self._neighbors, self._neighbors)}
+        cover = dict(zip(rule.states, shares.tolist(), strict=True))
+        table = Table(rule, self._values, phase, rule.tallies(self._values), degrees, cover)
+        if (listed := table.fill(_MOST_KEYS)) is None:
+            raise InputError(f"A transition of {rule.name} counts too many states for a mean field. Use fewer.")
+        strides = [[each // (self._states + 1) for each in table.strides(own)] for own in range(self._states)]
+        rows = [np.zeros((each[-1], self._states)) for each in strides]
+        for (own, counts), row in listed.items():
+            rows[own][sum(map(int.__mul__, counts, strides[own]))] = row
+        situations = [self._situations(table, own, rows[own], strides[own]) for own in range(self._states)]
+        if not table.reads_cover:
+            self._tables[phase] = situations
+        return situations
+
+    def _situations(self, table: Table, own: int, rows: np.ndarray, strides: list[int]) -> _Situations:
+        added = np.zeros((2, len(self._appearances)), np.int64)  # by a neighbor, and by the site itself
+        for tally, stride in zip(table.reads[own], strides, strict=False):
+            code = self._rule.code(str(tally.state))
+            counted = self._shown[:, self._fliers.index(code)] if code in self._fliers else self._is_state[code]
+            added += np.outer([1, tally.flight > 0], stride * counted)
+        offsets = np.unique(added)
+        return _Situations(rows, offsets, *(np.equal.outer(each, offsets).astype(float) for each in added))

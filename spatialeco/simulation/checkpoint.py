@@ -1,0 +1,93 @@
+"""Checkpoints: one .npz with the set-up, the habitat, the state and the counts so far. Nothing is pickled."""
+
+from __future__ import annotations
+
+import json
+import os
+import zipfile
+import zlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from spatialeco.errors import InputError
+from spatialeco.habitats.adjacency import Adjacency
+from spatialeco.habitats.habitat import Graph, Habitat, Lattice, WellMixed
+from spatialeco.storage import check_output, check_stamp, replacing, stamp, to_json
+
+if TYPE_CHECKING:
+    from spatialeco.simulation.simulation import Simulation
+
+_COMMON = "*"  # in place of a species' name: the graph of all others
+
+
+def write_checkpoint(run: Simulation, path: str | os.PathLike[str], overwrite: bool) -> None:
+    path, habitat = Path(path), run.habitat
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} already exists. Choose another name, or pass overwrite=True.")
+    check_output(path, overwrite=True, folder=False)
+    arrays: dict[str, Any] = {"state": run._state_view(), "counts": run._recorded(), "mask": habitat.mask}
+    layout: dict[str, Any] = {"kind": type(habitat).__name__}
+    if isinstance(habitat, Graph):
+        graphs = {_COMMON: habitat.links, **habitat.own_graphs}
+        arrays |= {f"edges {name}": links.edges() for name, links in graphs.items()} | {"places": habitat.places}
+        layout["names"] = habitat.names and [_storable(name) for name in habitat.names]
+    else:
+        layout |= {name: getattr(habitat, name) for name in ("wrap", "neighbors") if hasattr(habitat, name)}
+    record = stamp("checkpoint") | {
+        "model": run._setup.model,
+        "preset": run._setup.preset,
+        "states": run.rule.states,
+        "parameters": run.parameters,
+        "habitat": layout,
+        "seed": run.seed,
+        "steps": run.steps,
+        "stop_when_extinct": [run.rule.states[code] for code in run._watched],
+    }
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        kept = {name: array for name, array in arrays.items() if array is not None}
+        np.savez_compressed(file, record=to_json(record), **kept)
+
+
+def read_checkpoint(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Habitat, np.ndarray, np.ndarray]:
+    """The record, the habitat, the state and the counts."""
+    try:
+        with np.load(path, allow_pickle=False) as file:
+            arrays = dict(file)
+        record = json.loads(str(arrays["record"]))
+        check_stamp(record, "checkpoint", Path(path))
+        return record, _habitat(record["habitat"], arrays), arrays["state"], arrays["counts"]
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}. Check the path.") from None
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise InputError(f"{path} is damaged or is not a checkpoint. Use a file that Model.save wrote.") from None
+
+
+def _habitat(layout: dict[str, Any], arrays: dict[str, np.ndarray]) -> Habitat:
+    shape, mask = arrays["state"].shape, arrays.get("mask")
+    if layout["kind"] == "Lattice":
+        return Lattice(shape, mask, layout["wrap"], layout["neighbors"])
+    if layout["kind"] == "WellMixed":
+        return WellMixed(shape, mask, layout["neighbors"])
+    graphs = {
+        name.removeprefix("edges "): Adjacency.from_edges(arrays["state"].size, edges)
+        for name, edges in arrays.items()
+        if name.startswith("edges ")
+    }
+    names = layout["names"] and [_hashable(name) for name in layout["names"]]
+    return Graph(shape, mask, links=graphs.pop(_COMMON), places=arrays.get("places"), names=names, species_links=graphs)
+
+
+def _storable(label: Any) -> Any:
+    """Text, numbers and tuples of them keep their type; any other node label becomes text."""
+    if isinstance(label, tuple):
+        return [_storable(each) for each in label]
+    return label if isinstance(label, str | int | float | np.number) else str(label)
+
+
+def _hashable(label: Any) -> Any:
+    return tuple(map(_hashable, label)) if isinstance(label, list) else label

@@ -1,0 +1,1 @@
+"""What a browser may choose: the menu, its controls, links and uploads."""

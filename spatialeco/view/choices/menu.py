@@ -1,0 +1,164 @@
+"""What a page may run. Everything that a browser sends passes through here, so it can name no file or code."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from math import inf, prod
+from typing import Any
+
+from spatialeco.equations.equations import Equations
+from spatialeco.errors import InputError, brief, unknown
+from spatialeco.habitats.habitat import check_limit
+from spatialeco.habitats.settings import KINDS, READERS, defaults, is_generated
+from spatialeco.models.catalog import MODELS, find_model
+from spatialeco.rules.parameters import Parameter, Rate, read_seed
+from spatialeco.rules.rule import Rule
+from spatialeco.rules.system import Matrix, System
+from spatialeco.simulation.setup import START, Setup
+
+MAX_CELLS = 4_000_000
+MAX_GRAPH_CELLS = 1_000_000
+MAX_VARIABLES = 100
+GIVEN, EQUATIONS = "given", "equations"  # in the list of habitats: the one that the page was opened with, and none
+NEW = "new"  # as a seed: draw one, short enough to read from a projector
+SHAPING = ("size", "wrap", "neighbors", "cover", "patch_scale", "rewiring")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A set-up as the page holds it. `settings` has parameters and habitat settings; None is the preset's."""
+
+    model: str
+    preset: str
+    seed: int
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    start: Any = None
+    approximation: str | None = None
+    until: float | None = None
+
+    @property
+    def habitat(self) -> dict[str, Any]:
+        return {name: value for name, value in self.settings.items() if name in READERS}
+
+    def with_habitat(self, habitat: Mapping[str, Any]) -> Choice:
+        parameters = {name: value for name, value in self.settings.items() if name not in READERS}
+        return replace(self, settings={**parameters, **habitat}, approximation=None, until=None)
+
+
+def check_cells(cells: int, as_graph: bool = False) -> None:
+    most, what = (MAX_GRAPH_CELLS, "cells in a graph") if as_graph else (MAX_CELLS, "cells")
+    check_limit(cells, most, f"{what} on the page", "Use a smaller size, or `spatialeco run`.")
+
+
+class Menu:
+    """The built-in models, and the model and habitat that the page was opened with."""
+
+    def __init__(self, given: Setup | Equations, seeded: bool = True) -> None:
+        """Unless `seeded`, each tab draws a seed of its own."""
+        self.seeded = seeded
+        self.given_habitat: dict[str, Any] = {}
+        declared: Rule | System
+        if isinstance(given, Setup):
+            declared, named = given.rule, given.model
+            self.opening = Choice(
+                declared.name, given.preset, given.seed, {**given.values, **given.habitat}, given.start
+            )
+            self.given_habitat = {} if is_generated(given.habitat["habitat"]) else dict(given.habitat)
+        else:
+            declared, named = given.model, given._name
+            start = given._given_start or None
+            self.opening = Choice(declared.name, given.preset, given.seed, given._given, start, given.approximation)
+        self.models = {name: find_model(name) for name in MODELS} | {declared.name: declared}
+        self._named = {declared.name: named}
+
+    def is_automaton(self, choice: Choice) -> bool:
+        return isinstance(self.models[choice.model], Rule) and not choice.approximation
+
+    def has_given_habitat(self, choice: Choice) -> bool:
+        return bool(self.given_habitat) and choice.settings.get("habitat") is self.given_habitat["habitat"]
+
+    def setup(self, choice: Choice) -> Setup:
+        rule = self.models[choice.model]
+        assert isinstance(rule, Rule)
+        setup = Setup.resolve(rule, choice.preset, choice.start, choice.seed, choice.settings)
+        if "size" in setup.habitat:
+            check_cells(prod(setup.habitat["size"]), as_graph="rewiring" in setup.habitat)
+        return replace(setup, model=self._named.get(choice.model, choice.model))
+
+    def equations(self, choice: Choice) -> Equations:
+        options: dict[str, Any] = {"start": choice.start, "rng": choice.seed, "approximation": choice.approximation}
+        equations = Equations(self.models[choice.model], choice.preset, **options, **choice.settings)
+        equations._name = self._named.get(choice.model, choice.model)
+        check_limit(len(equations.variables), MAX_VARIABLES, "variables on the page", "Use fewer, or `spatialeco ode`.")
+        return equations
+
+    def changed(self, choice: Choice, name: Any, value: Any) -> Choice:
+        """With one field changed. Resolving it checks the rest."""
+        if not isinstance(name, str) or not isinstance(value, str | int | float):
+            raise InputError(f"{brief(name)} needs a number or a word.")
+        declared = self.models[choice.model]
+        parameters = {each.name: each for each in declared.parameters}
+        if name in parameters:
+            if isinstance(parameters[name], Matrix):  # as rows, since text could be a path
+                value = [row.split(",") for row in str(value).split(";")] if str(value).strip() else None
+            return replace(choice, settings={**choice.settings, name: parameters[name].read(value)})
+        if name in ("model", "preset"):
+            return self._afresh(choice, *((value, None) if name == "model" else (choice.model, value)))
+        if name == "seed":
+            return replace(choice, seed=secrets.randbelow(10**6) if value == NEW else read_seed(value))
+        if name.startswith(START):
+            return self.started(choice, {name.removeprefix(START): value})
+        if name == "habitat" and isinstance(declared, Rule):
+            return self._moved(choice, value)
+        if self.is_automaton(choice):
+            if name in SHAPING:
+                return replace(choice, settings={**choice.settings, name: READERS[name](value)})
+        elif name == "until":
+            longest = 100 * getattr(declared, "until", 20)
+            return replace(choice, until=Parameter("until", 1, low=1, high=max(1, longest)).read(value))
+        elif name == "approximation" and choice.approximation:
+            return replace(choice, approximation=str(value) or "ode")
+        raise unknown("setting", name, [*parameters, "model", "preset", "seed", *SHAPING * self.is_automaton(choice)])
+
+    def started(self, choice: Choice, values: Mapping[str, Any]) -> Choice:
+        """With these starting values. A rule's other species make room for them."""
+        rule = self.models[choice.model]
+        if not isinstance(rule, Rule):
+            numbers = {name: Parameter(f"The start of {name}", 0, low=-inf).read(values[name]) for name in values}
+            return replace(choice, start={**(choice.start or {}), **numbers})
+        for state in values.keys() - rule.species:
+            raise unknown(f"{rule.name} species", state, rule.species)
+        given = {state: Rate(f"The start share of {state}", 0).read(share) for state, share in values.items()}
+        before = rule.shares(choice.start if isinstance(choice.start, Mapping) else rule.preset(choice.preset).start)
+        others = {state: before[state] for state in rule.species if state not in given}
+        room, taken = max(0.0, 1 - sum(given.values())), sum(others.values())
+        if taken > room or not rule.empty:
+            others = {state: room * (share / taken if taken else 1 / len(others)) for state, share in others.items()}
+        return replace(choice, start={state: (others | given)[state] for state in rule.species})
+
+    def _afresh(self, choice: Choice, model: Any, preset: Any) -> Choice:
+        """A habitat from a file stays, so that each model can be tried on it."""
+        if model not in self.models:
+            raise unknown("model", model, self.models)
+        declared = self.models[model]
+        fresh = Choice(model, declared.preset(preset).name, choice.seed)
+        if not isinstance(declared, Rule):
+            return fresh
+        if is_generated(choice.settings.get("habitat", "lattice")):
+            return replace(fresh, approximation=choice.approximation if model == choice.model else None)
+        of_species = () if model == choice.model else ("state_column", "species_radius")
+        return fresh.with_habitat({name: value for name, value in choice.habitat.items() if name not in of_species})
+
+    def _moved(self, choice: Choice, kind: Any) -> Choice:
+        if kind == GIVEN and self.given_habitat:
+            return choice.with_habitat(self.given_habitat)
+        if not isinstance(choice.start, Mapping):  # a map of states fits only the habitat that it came with
+            choice = replace(choice, start=None)
+        if kind == EQUATIONS:
+            return replace(choice.with_habitat({}), approximation="ode")
+        if kind not in KINDS:
+            raise unknown("habitat", kind, KINDS)
+        kept = choice.habitat if is_generated(choice.settings.get("habitat", "lattice")) else {}
+        return choice.with_habitat({name: kept[name] for name in defaults(kind) if name in kept} | {"habitat": kind})

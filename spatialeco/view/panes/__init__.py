@@ -1,0 +1,1 @@
+"""What the page shows of one run, or of one set of equations."""

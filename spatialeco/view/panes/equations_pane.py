@@ -1,0 +1,118 @@
+"""Equations on the page."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from spatialeco.analysis.dynamics.chaos import attractor
+from spatialeco.analysis.dynamics.cycles import find_cycles
+from spatialeco.analysis.dynamics.equilibria import equilibria, isoclines
+from spatialeco.errors import InputError, unknown
+from spatialeco.plots.picture import on_white
+from spatialeco.rules.parameters import Parameter, as_text
+from spatialeco.rules.rule import Rule
+from spatialeco.view.choices import fields
+from spatialeco.view.choices.menu import Choice, Menu
+from spatialeco.view.panes.loop import arrows
+
+_SAMPLES = (4000, 12_000)  # in a solution of the usual length, and at most
+_MOST_EARLIER = 6
+_MOST_TO_SEARCH = 8  # variables. Among more, equilibria are slow to find and say little in one plane.
+_NO_SPACE = (
+    "The same rule with no space, as equations for the share of sites in each state. Click in the phase plane to "
+    "start elsewhere, and choose a lattice to see what space changes."
+)
+_LIMIT = Parameter("An axis", 0, low=-math.inf)
+
+
+class EquationsPane:
+    """`earlier` holds the starts that were tried before this one. Their solutions stay in the phase plane."""
+
+    def __init__(self, menu: Menu, choice: Choice, earlier: Sequence[Any] = ()) -> None:
+        self._menu, self.choice = menu, choice
+        self.equations = equations = menu.equations(choice)
+        self._until = choice.until or equations._until
+        self._every = self._until / np.clip(_SAMPLES[0] * self._until / equations._until, *_SAMPLES)
+        if equations._closure:  # its equations run in Python
+            self._every = self._until / 1000
+        if equations._solver.discrete:
+            self._until, self._every = round(self._until), math.ceil(self._every)
+        self._series = equations.solve(self._until, self._every)
+        self.earlier, self._earlier_paths = list(earlier[-_MOST_EARLIER:]), []
+        for start in self.earlier:
+            with suppress(InputError):  # it may not suit the new parameters
+                solution = equations.replace(start=start).solve(self._until, self._every)
+                self._earlier_paths.append(solution.to_numpy(np.float32))
+
+    def describe(self) -> dict[str, Any]:
+        equations, model, series = self.equations, self.equations.model, self._series
+        group_of = {name: group for group, members in equations._groups.items() for name in members}
+        moving = series.drop(columns=[getattr(model, "empty", None)], errors="ignore")
+        widest = moving.std().nlargest(3).index
+        return {
+            "story": _NO_SPACE if equations._closure else model.preset(equations.preset).description,
+            "states": [
+                {
+                    "name": name,
+                    "group": group_of[name],
+                    "color": color,
+                    "ink": on_white(color),
+                    "species": name in moving,
+                }
+                for name, color in equations.palette.items()
+            ],
+            "fields": fields.of_equations(self._menu, self.choice, equations, self._until),
+            "arrows": arrows(model, equations.parameters) if isinstance(model, Rule) else [],
+            "facts": {name: as_text(value) for name, value in equations.facts.items()},
+            "times": series.index.to_numpy(np.float32),
+            "path": series.to_numpy(np.float32),
+            "earlier": self._earlier_paths,
+            "widest": [name for name in moving if name in widest],
+            "unit": equations._unit,
+            "positive": equations._solver.positive,
+            "discrete": equations._solver.discrete,
+        }
+
+    def portrait(self, axes: Sequence[Sequence[Any]]) -> dict[str, Any]:
+        """For two (variable, low, high) axes. Any other variables are held at their means."""
+        equations = self.equations
+        x, y = ((str(name), _LIMIT.read(low), _LIMIT.read(high)) for name, low, high in axes)
+        if equations.approximation not in (None, "ode") or x[0] == y[0] or len(equations.variables) > _MOST_TO_SEARCH:
+            return {"isoclines": {}, "equilibria": [], "cycles": []}
+        rests, plane = equilibria(equations), [equations._index(x[0]), equations._index(y[0])]
+        lines = isoclines(equations, x, y, self._series.iloc[len(self._series) // 2 :].mean().to_numpy())
+        cycles = []
+        with suppress(InputError):  # they are traced only in a plane
+            cycles = find_cycles(equations, rests) if not equations._closure else []
+        return {
+            "isoclines": {name: [line.astype(np.float32) for line in lines[name]] for name in lines},
+            "equilibria": [{"point": each.point[plane].tolist(), "stability": each.stability} for each in rests],
+            "cycles": [{"stable": each.stable, "orbit": each.orbit[:, plane].astype(np.float32)} for each in cycles],
+        }
+
+    def verdict(self) -> str:
+        found = attractor(self.equations)
+        return f"In the long run: {found}. Largest Lyapunov exponent {found.lyapunov:.2g}."
+
+    def repeat(self) -> Mapping[str, str]:
+        return {
+            "command": self.equations._command(self._until),
+            "python": self.equations._python(self._until),
+            "note": "",
+        }
+
+    def export(self, kind: Any, every: int) -> dict[str, Any]:
+        name = f"{self.equations.model.name}-{kind}"
+        if kind == "series":
+            return {"name": f"{name}.csv", "data": self._series.to_csv(float_format="%.12g").encode()}
+        if kind != "picture":
+            raise unknown("download of equations", kind, ["series", "picture"])
+        from spatialeco.plots.equations import plot_solution
+        from spatialeco.plots.style import encoded
+
+        return {"name": f"{name}.png", "data": encoded(plot_solution(self.equations, self._series), dpi=150)}
