@@ -1,11 +1,32 @@
 """The one error that bad input raises, and help with wording it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+
+_LONGEST_QUOTE = 60
 
 
 class InputError(ValueError):
-    """Something the user gave cannot be used. The message names the cause and the mend."""
+    """Something the user gave cannot be used. The message names the cause and the mend.
+
+    >>> from spatialeco import Rate
+    >>> try:
+    ...     Rate("death", 1.5)
+    ... except InputError as error:
+    ...     print(error)
+    death must be a number from 0 to 1, not 1.5.
+    """
+
+
+@contextmanager
+def at_step(step: int) -> Iterator[None]:
+    """Name the step in an InputError that a rule raises."""
+    try:
+        yield
+    except InputError as error:
+        message = str(error)
+        raise InputError(f"At step {step}, {message[:1].lower()}{message[1:]}") from error
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
@@ -20,5 +41,9 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 def brief(value: object) -> str:
     """A value as an error quotes it: never a screenful."""
-    text = repr(value.item() if getattr(value, "shape", None) == () else value)  # type: ignore[attr-defined]
-    return text if len(text) <= 60 else text[:57] + "..."
+    if getattr(value, "shape", None) == ():  # a NumPy number, whose repr would name its type
+        value = value.item()  # type: ignore[attr-defined]
+    text = repr(value)
+    if len(text) > _LONGEST_QUOTE:
+        return text[: _LONGEST_QUOTE - len("...")] + "..."
+    return text

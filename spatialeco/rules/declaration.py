@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from spatialeco.errors import InputError, unknown
+from spatialeco.rules.colors import drawable_colors
 from spatialeco.rules.parameters import Parameter
 
 # Okabe and Ito's palette, then Tol's muted one: both readable with every common color blindness.
@@ -19,7 +20,12 @@ OUTSIDE_COLOR = "#3A3F47"
 
 @dataclass(frozen=True)
 class Preset:
-    """A named set-up. `settings` holds parameter values and habitat settings such as `size`."""
+    """A named set-up. `settings` holds parameter values and habitat settings such as `size`.
+
+    >>> drought = Preset("drought", "Few plants, and they die young.", {"death": 0.4, "size": 50}, start={"grass": 0.1})
+    >>> drought.settings["death"]
+    0.4
+    """
 
     name: str
     description: str = ""
@@ -44,6 +50,7 @@ class Declaration:
         for name, kind in (("parameters", Parameter), ("presets", Preset)):
             if not all(isinstance(each, kind) for each in getattr(self, name)):
                 raise InputError(f"{name} must be a list, as in {name}=[{kind.__name__}(...)].")
+        drawable_colors(self.colors)  # so that a wrong one is refused here, and not by the first figure
 
     def preset(self, name: str | None = None) -> Preset:
         """The named preset; the first is the default."""

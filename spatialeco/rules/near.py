@@ -1,6 +1,7 @@
 """What a site knows of its surroundings when it chooses its next state."""
 
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from spatialeco.errors import unknown
@@ -17,6 +18,37 @@ class Tally(NamedTuple):
 
 
 DEGREE = Tally(None)
+
+
+class StateName(str):
+    """`near.own` while a table is filled: a name that notices when it is compared with one that no state has.
+
+    That is only a warning, because a helper may serve several rules with different states.
+    """
+
+    states: Sequence[str]
+
+    def __eq__(self, other: object) -> bool:
+        self._check(other)
+        return str.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        self._check(other)
+        return str.__ne__(self, other)
+
+    __hash__ = str.__hash__
+
+    def _check(self, other: object) -> None:
+        if type(other) in (str, int) and other not in self.states:
+            # The warning points past this method and the comparison, to the line of the rule.
+            warnings.warn(f"near.own is never {other!r}. {unknown('state', other, self.states)}", stacklevel=3)
+
+
+def state_names(states: Sequence[str]) -> list[StateName]:
+    names = [StateName(state) for state in states]
+    for name in names:
+        name.states = states
+    return names
 
 
 class ByState:
@@ -78,6 +110,8 @@ class Near(ByState):
 
     def _share(self, state: str) -> float:
         tally = self._tally(state)
-        in_view = self._count(Tally(None, tally.graph)) + (tally.flight > 0)
+        in_view = self._count(Tally(None, tally.graph))
+        if tally.flight:
+            in_view += 1  # a flight may land on the site itself
         # Flights also land on blocked cells, so more can be seen than there are neighbors.
         return min(1.0, self._count(tally) / in_view) if in_view else 0.0

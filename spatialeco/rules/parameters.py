@@ -9,11 +9,19 @@ from spatialeco.errors import InputError, brief, unknown
 
 _SWITCH_WORDS = {"true": True, "yes": True, "on": True, "1": True, "1.0": True}
 _SWITCH_WORDS |= {"false": False, "no": False, "off": False, "0": False, "0.0": False}
+_SLIDER_REACH = 3  # a slider with no natural end goes to this many times the default
+_WHOLE_SLIDER_SPAN = 10  # or this far, for a whole number whose default gives no scale
 
 
 @dataclass(frozen=True)
 class Parameter:
     """A number between `low` and `high`.
+
+    >>> mowing = Parameter("mowing", 20, "steps between cuts", low=1, whole=True)
+    >>> mowing.allowed
+    'a whole number from 1 up'
+    >>> mowing.read("35")
+    35
 
     `whole` admits only whole numbers and `infinite` also admits inf. `slider` is the range that the
     page offers, where the full range is too wide to be useful.
@@ -38,18 +46,25 @@ class Parameter:
     @property
     def allowed(self) -> str:
         kind = "a whole number" if self.whole else "a number"
-        low, high = (f"{end:.0f}" if self.whole else f"{end:g}" for end in (self.low, self.high))
+        style = ".0f" if self.whole else "g"
+        low, high = format(self.low, style), format(self.high, style)
         if math.isfinite(self.high):
             kind += f" from {low} to {high}"
         elif math.isfinite(self.low):
             kind += f" from {low} up"
-        return kind + (", or inf" if self.infinite else "")
+        return f"{kind}, or inf" if self.infinite else kind
 
     @property
     def slider_range(self) -> tuple[float, float]:
-        span = 3 * abs(self.default) if 0 < abs(self.default) < math.inf else 10 if self.whole else 1
+        if self.slider:
+            return self.slider
+        if 0 < abs(self.default) < math.inf:
+            span = _SLIDER_REACH * abs(self.default)
+        else:
+            span = _WHOLE_SLIDER_SPAN if self.whole else 1
         low = self.low if math.isfinite(self.low) else -span
-        return self.slider or (low, self.high if math.isfinite(self.high) else max(low, 0) + span)
+        high = self.high if math.isfinite(self.high) else max(low, 0) + span
+        return low, high
 
     def read(self, value: Any) -> Any:
         """The value as a checked number; it may be given as text."""
@@ -61,14 +76,18 @@ class Parameter:
             return number
         in_range = math.isfinite(number) and self.low <= number <= self.high
         if not in_range or (self.whole and not number.is_integer()):
-            hint = " Write decimals with a point." * (isinstance(value, str) and "," in value)
+            hint = " Write decimals with a point." if isinstance(value, str) and "," in value else ""
             raise InputError(f"{self.name} must be {self.allowed}, not {brief(value)}.{hint}")
         return int(number) if self.whole else number
 
 
 @dataclass(frozen=True)
 class Rate(Parameter):
-    """A probability per step: a number from 0 to 1."""
+    """A probability per step: a number from 0 to 1.
+
+    >>> Rate("death", 0.2, "the chance that a plant dies").allowed
+    'a number from 0 to 1'
+    """
 
     _: KW_ONLY
     high: float = 1
@@ -76,7 +95,11 @@ class Rate(Parameter):
 
 @dataclass(frozen=True)
 class Switch(Parameter):
-    """True or false."""
+    """True or false.
+
+    >>> Switch("grazed", False, "whether sheep are let in").read("yes")
+    True
+    """
 
     @property
     def allowed(self) -> str:
@@ -102,12 +125,13 @@ class Values:
 
 
 STEPS = Parameter("steps", 1000, "how many steps to run", whole=True, high=100_000_000)
+_SEEDS = 2**63
 
 
 def read_seed(value: Any) -> int:
     """A seed, exactly: going through float would merge large ones."""
     text = str(value).strip()
-    if not (text.isascii() and text.isdigit() and len(text) < 20 and int(text) < 2**63):
+    if not (text.isascii() and text.isdigit() and len(text) <= len(str(_SEEDS)) and int(text) < _SEEDS):
         raise InputError(f"The seed must be a whole number from 0 to 2^63 - 1, not {brief(value)}.")
     return int(text)
 
@@ -116,19 +140,18 @@ def as_text(value: Any) -> str:
     """A value as docs and listings show it."""
     if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple):
         return ";".join(",".join(map(as_text, row)) for row in value)
-    return (
-        str(value).lower()
-        if value is None or isinstance(value, bool)
-        else f"{value:.4g}"
-        if isinstance(value, float)
-        else str(value)
-    )
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return str(value)
 
 
 def as_cell(value: Any) -> str:
     """A value as a table shows it."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "-"
+    # Four digits would turn a count such as 12345 into 1.234e+04, which is better only for huge numbers.
     if isinstance(value, float) and abs(value) < 1e12 and (value.is_integer() or abs(value) >= 1000):
         return f"{value:.0f}"
     return as_text(value)

@@ -1,21 +1,23 @@
 """The declaration of an automaton, and the one function that turns it into probabilities."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import cycle
 from typing import Any
 
 from spatialeco.errors import InputError, unknown
+from spatialeco.rules.colors import drawable_colors
+from spatialeco.rules.conditions import Condition, Phase
 from spatialeco.rules.declaration import EMPTY_COLOR, PALETTE, Declaration, check_names
+from spatialeco.rules.inputs import Watched
 from spatialeco.rules.near import HABITAT_GRAPH, Near, Tally
 from spatialeco.rules.parameters import Rate, Values
 from spatialeco.rules.table import TOLERANCE, Table
+from spatialeco.rules.transitions import Dispersal, Transition, Vote, function_of, line_of, see
 
 OUTSIDE = 255  # the state code of a cell that is not habitat
 MAX_STATES = 64
-
-When = Callable[[int, Values], bool]
-Phase = tuple[bool, ...]  # which of a rule's `when` conditions hold on a step
+_USUAL_NEIGHBORS = 8
 
 # Words that already mean something as an attribute of `near`, a column, or an argument of Model.
 _COLUMNS = {"step", "time", "seed", "replicate", "extinct", "error"}
@@ -28,69 +30,22 @@ _NOT_PARAMETERS = _COLUMNS | {
 }
 
 
-def _check_function(function: Any, what: str) -> None:
-    code = getattr(function, "__code__", None)
-    if not callable(function) or (code and code.co_varnames[:2] == ("p", "near")):
-        raise InputError(f"{what} must be a function of (near, p), as in lambda near, p: 0.2.")
-    if code and "random" in code.co_names:
-        raise InputError(f"{what} must draw no random numbers. Return the probability, and the engine draws.")
-
-
-@dataclass(frozen=True)
-class Transition:
-    """A site in state `source` becomes `target` with probability `chance(near, p)`.
-
-    Transitions from one state exclude each other, so their chances must sum to at most 1. One marked
-    `first` is tried before the others, which share what it leaves. With `when(step, p)`, the
-    transition applies only on the steps for which that is true.
-    """
-
-    source: str | Sequence[str]
-    target: str
-    chance: Callable[[Near, Values], float]
-    _: KW_ONLY
-    when: When | None = None
-    first: bool = False
-
-    def __post_init__(self) -> None:
-        _check_function(self.chance, f"The chance of {self.source} -> {self.target}")
-
-    @property
-    def sources(self) -> tuple[str, ...]:
-        return (self.source,) if isinstance(self.source, str) else tuple(self.source)
-
-
-@dataclass(frozen=True)
-class Vote:
-    """Any site becomes the state that `winner(near, p)` names; a dict gives several with their chances."""
-
-    winner: Callable[[Near, Values], str | Mapping[str, float]]
-    _: KW_ONLY
-    when: When | None = None
-    first: bool = False
-
-    def __post_init__(self) -> None:
-        _check_function(self.winner, "A vote")
-
-
-@dataclass(frozen=True)
-class Dispersal:
-    """How `state` travels beyond its neighbors. `flight` and `rewiring` each name a parameter.
-
-    flight: each cell, with this probability a step, shows the presence at a random cell in place of its
-    own, and a site also counts what it shows itself. rewiring: the state is seen through its own copy
-    of the habitat's graph, with this share of the edges rewired.
-    """
-
-    state: str
-    _: KW_ONLY
-    flight: str | None = None
-    rewiring: str | None = None
-
-
 @dataclass(eq=False)
 class Rule(Declaration):
-    """A synchronous automaton. `empty` names the state that is no species, if it is not "empty"."""
+    """A synchronous automaton. `empty` names the state that is no species, if it is not "empty".
+
+    >>> from spatialeco import Rate, Transition
+    >>> moss = Rule(
+    ...     states=["empty", "moss"],
+    ...     parameters=[Rate("death", 0.1)],
+    ...     transitions=[
+    ...         Transition("empty", "moss", lambda near, p: near.share.moss),
+    ...         Transition("moss", "empty", lambda near, p: p.death),
+    ...     ],
+    ... )
+    >>> moss.species, moss.values()
+    (('moss',), {'death': 0.1})
+    """
 
     states: Sequence[str]
     transitions: Sequence[Transition | Vote]
@@ -101,6 +56,8 @@ class Rule(Declaration):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.states = tuple(self.states)
+        if isinstance(self.transitions, Iterator):  # it could be read only once
+            self.transitions = list(self.transitions)
         if not 2 <= len(self.states) <= MAX_STATES:
             raise InputError(f"A rule needs 2 to {MAX_STATES} states, not {len(self.states)}.")
         check_names("state", self.states, _NOT_STATES)
@@ -109,7 +66,9 @@ class Rule(Declaration):
             self.empty = "empty"
         self._codes = {state: code for code, state in enumerate(self.states)}
         self._check_references()
-        self._conditions = list(dict.fromkeys(each.when for each in self.transitions if each.when))
+        self.conditions = self._distinct_conditions()
+        self._whens = [each.when for each in self.conditions]
+        self.chances = self._watched_chances()
         self._leaving = {
             state: [each for each in self.transitions if isinstance(each, Vote) or state in each.sources]
             for state in self.states
@@ -125,11 +84,15 @@ class Rule(Declaration):
 
     @property
     def palette(self) -> dict[str, str]:
-        spare = cycle([color for color in PALETTE if color not in self.colors.values()] or PALETTE)
-        return {
-            state: self.colors.get(state) or (EMPTY_COLOR if state == self.empty else next(spare))
-            for state in self.states
-        }
+        declared = drawable_colors(self.colors)
+        spare = cycle([color for color in PALETTE if color not in declared.values()] or PALETTE)
+        palette = {}
+        for state in self.states:
+            if state in declared:
+                palette[state] = declared[state]
+            else:
+                palette[state] = EMPTY_COLOR if state == self.empty else next(spare)
+        return palette
 
     def code(self, state: str) -> int:
         if not isinstance(state, str) or state not in self._codes:
@@ -148,15 +111,16 @@ class Rule(Declaration):
         left = 1 - total if total < 1 - TOLERANCE else 0.0
         if left and not rest:
             raise InputError(f"The start shares add up to {total:g}, and {self.name} has no empty state. Make them 1.")
-        return {each: given.get(each, 0.0) + (left / len(rest) if each in rest else 0) for each in self.states}
+        shares = {state: given.get(state, 0.0) for state in self.states}
+        for state in rest:
+            shares[state] += left / len(rest)
+        return shares
 
     def phases(self, steps: range, p: Values) -> list[Phase]:
-        if not self._conditions:
+        """For each step, which of the transitions' `when` conditions hold."""
+        if not self.conditions:
             return [()] * len(steps)
-        try:
-            return list(zip(*([bool(when(step, p)) for step in steps] for when in self._conditions), strict=True))
-        except Exception as error:
-            raise InputError(f"A `when` of {self.name} fails: {type(error).__name__}: {error}") from error
+        return list(zip(*(condition.answers(steps, p) for condition in self.conditions), strict=True))
 
     def tallies(self, values: Mapping[str, Any], own_graphs: Collection[str] = ()) -> dict[str, Tally]:
         """How each state is counted among a site's neighbors."""
@@ -168,71 +132,104 @@ class Rule(Declaration):
 
     def probabilities(self, near: Near, p: Values, phase: Phase) -> list[float]:
         """The probability of each next state of a site."""
-        first, others = [0.0] * len(self.states), [0.0] * len(self.states)
-        for transition in self._leaving[near.own]:
-            if transition.when is None or phase[self._conditions.index(transition.when)]:
-                for target, chance in self._chances(transition, near, p):
-                    (first if transition.first else others)[self.code(target)] += chance
-        for chances in (first, others):
-            if sum(chances) > 1 + TOLERANCE:
-                raise InputError(
-                    f"The chances of leaving {near.own} add up to {sum(chances):g}. Lower the rates, or mark "
-                    "the transition that wins with first=True."
-                )
+        applying = [
+            each for each in self._leaving[near.own] if each.when is None or phase[self._whens.index(each.when)]
+        ]
+        first = self._summed([each for each in applying if each.first], near, p)
+        others = self._summed([each for each in applying if not each.first], near, p)
         others[self._codes[near.own]] += max(0.0, 1 - sum(others))
         left = max(0.0, 1 - sum(first))
         return [early + left * late for early, late in zip(first, others, strict=True)]
 
-    def _chances(self, transition: Transition | Vote, near: Near, p: Values) -> Iterator[tuple[str, float]]:
-        try:
-            if isinstance(transition, Vote):
-                winner = transition.winner(near, p)
-                chances = {winner: 1.0} if isinstance(winner, str) else {**winner}
-            else:
-                chances = {transition.target: transition.chance(near, p)}
-            chances = {target: float(chance) for target, chance in chances.items()}
-        except InputError:
-            raise
-        except Exception as error:
-            hint = " A parameter is p.NAME, and a count near.STATE." if isinstance(error, NameError) else ""
-            to = getattr(transition, "target", "a vote")
+    def _summed(self, transitions: Sequence[Transition | Vote], near: Near, p: Values) -> list[float]:
+        """The chance of each next state, from transitions that exclude each other."""
+        totals = [0.0] * len(self.states)
+        for transition in transitions:
+            for target, chance in _chances(transition, near, p).items():
+                if target not in self._codes:
+                    raise InputError(f"{unknown(f'{self.name} state', target, self.states)} {see([transition])}")
+                totals[self._codes[target]] += min(1.0, max(0.0, chance))
+        if sum(totals) > 1 + TOLERANCE:
             raise InputError(
-                f"The chance of {near.own} -> {to} fails: {type(error).__name__}: {error}.{hint}"
-            ) from error
-        for target, chance in chances.items():
-            if not -TOLERANCE <= chance <= 1 + TOLERANCE:
-                raise InputError(
-                    f"The chance of {near.own} -> {target} is {chance:g}. Keep it from 0 to 1, for example "
-                    "with min(1, ...) or near.share."
-                )
-            yield target, min(1.0, max(0.0, chance))
+                f"The chances of leaving {near.own} add up to {sum(totals):g}. Lower the rates, or mark "
+                f"the transition that wins with first=True. {see(transitions)}"
+            )
+        return totals
+
+    def _distinct_conditions(self) -> list[Condition]:
+        """Transitions that share a `when` share its answer."""
+        conditions: list[Condition] = []
+        for transition in self.transitions:
+            if transition.when is not None and transition.when not in [each.when for each in conditions]:
+                conditions.append(Condition(transition.when, line_of(transition)))
+        return conditions
+
+    def _watched_chances(self) -> Watched:
+        if type(self).probabilities is not Rule.probabilities:  # a subclass may read anything
+            return Watched([self.probabilities])
+        return Watched(function_of(each) for each in self.transitions)
 
     def _check_references(self) -> None:
-        named = [
-            *self.colors,
-            *([self.empty] if self.empty else []),
-            *(each.state for each in self.dispersal),
-        ]
-        for transition in self.transitions:
-            if not isinstance(transition, Transition | Vote):
-                raise InputError(f"transitions must hold Transition and Vote objects, not {transition!r}.")
-            if isinstance(transition, Transition):
-                named += [*transition.sources, transition.target]
+        named = [*self.colors, *(each.state for each in self.dispersal)]
+        if self.empty:
+            named.append(self.empty)
         for state in named:
             self.code(state)
+        for transition in self.transitions:
+            self._check_transition(transition)
         for preset in self.presets:
-            for state in preset.settings.keys() & self.states:
-                raise InputError(f"The preset {preset.name} sets the state {state}. Give shares as start={{...}}.")
+            states = [name for name in preset.settings if name in self.states]
+            if states:
+                raise InputError(f"The preset {preset.name} sets the state {states[0]}. Give shares as start={{...}}.")
         rates = [each.name for each in self.parameters if each.low >= 0 and each.high <= 1]
         for dispersal in self.dispersal:
-            for name in filter(None, (dispersal.flight, dispersal.rewiring)):
-                if name not in rates:
+            for name in (dispersal.flight, dispersal.rewiring):
+                if name and name not in rates:
                     raise unknown("Rate", name, rates)
+
+    def _check_transition(self, transition: object) -> None:
+        if not isinstance(transition, Transition | Vote):
+            raise InputError(f"transitions must hold Transition and Vote objects, not {transition!r}.")
+        if isinstance(transition, Transition):
+            for state in (*transition.sources, transition.target):
+                if state not in self.states:
+                    raise InputError(f"{unknown(f'{self.name} state', state, self.states)} {see([transition])}")
 
     def _check_probabilities(self) -> None:
         """Try the default preset on its lattice, so that a mistake shows where the rule is written."""
         preset, values = self.preset(), self.values()
-        degree = int(preset.settings.get("neighbors", 8))
-        phase = self.phases(range(1), Values(values))[0]
-        cover = self.shares(preset.start)
-        Table(self, values, phase, self.tallies(values), {HABITAT_GRAPH: (degree, degree)}, cover).fill()
+        degree = int(preset.settings.get("neighbors", _USUAL_NEIGHBORS))
+        phase = tuple(condition.try_out(Values(values)) for condition in self.conditions)
+        degrees = {HABITAT_GRAPH: (degree, degree)}
+        table = Table(self, values, phase, self.tallies(values), degrees, self.shares(preset.start))
+        table.warn_if_random(table.rows() or {})
+
+
+def _chances(transition: Transition | Vote, near: Near, p: Values) -> dict[str, float]:
+    """The checked chance of each state that one transition leads to."""
+    try:
+        if isinstance(transition, Vote):
+            winner = transition.winner(near, p)
+            chances = {winner: 1.0} if isinstance(winner, str) else {**winner}
+            chances = {target: float(chance) for target, chance in chances.items()}
+        else:
+            chances = {transition.target: float(transition.chance(near, p))}
+    except Exception as error:
+        raise _failure(transition, near.own, error) from error
+    for target, chance in chances.items():
+        if not -TOLERANCE <= chance <= 1 + TOLERANCE:
+            raise InputError(
+                f"The chance of {near.own} -> {target} is {chance:g}. Keep it from 0 to 1, for example "
+                f"with min(1, ...) or near.share. {see([transition])}"
+            )
+    return chances
+
+
+def _failure(transition: Transition | Vote, own: str, error: Exception) -> InputError:
+    if isinstance(error, InputError):
+        return InputError(f"{error} {see([transition])}")
+    target = transition.target if isinstance(transition, Transition) else "a vote"
+    hint = " A parameter is p.NAME, and a count near.STATE." if isinstance(error, NameError) else ""
+    return InputError(
+        f"The chance of {own} -> {target} fails: {type(error).__name__}: {error}.{hint} {see([transition])}"
+    )

@@ -8,14 +8,18 @@ from typing import Any
 
 from spatialeco.errors import InputError, brief
 from spatialeco.rules.declaration import Declaration, check_names
-from spatialeco.rules.parameters import Parameter
+from spatialeco.rules.parameters import Parameter, Values
 
 _RESERVED = {"model", "preset", "start", "rng", "approximation", "time", "seed", "replicate", "verdict", "error"}
 
 
 @dataclass(frozen=True)
 class Matrix(Parameter):
-    """A table of numbers, or None: rows in a list, text such as "1,0.5;0.5,1", or the path of a file."""
+    """A table of numbers, or None: rows in a list, text such as "1,0.5;0.5,1", or the path of a file.
+
+    >>> Matrix("competition").read("1,0.5;0.5,1")
+    ((1.0, 0.5), (0.5, 1.0))
+    """
 
     default: Any = None
 
@@ -37,7 +41,8 @@ class Matrix(Parameter):
             matrix = tuple(tuple(map(entry.read, row)) for row in rows)
         except TypeError:
             matrix = ()
-        if len(set(map(len, matrix))) != 1 or not matrix[0]:
+        row_lengths = {len(row) for row in matrix}
+        if len(row_lengths) != 1 or 0 in row_lengths:
             raise InputError(f"{self.name} must be rows of equal length, such as 1,0.5;0.5,1, not {brief(value)}.")
         return matrix
 
@@ -45,6 +50,10 @@ class Matrix(Parameter):
 @dataclass(eq=False)
 class System(Declaration):
     """Differential equations. `equations(v, p)` returns the rate of change of each variable, in order.
+
+    >>> from spatialeco import Parameter
+    >>> System(["hares"], lambda v, p: (v.hares * (1 - v.hares / p.K),), parameters=[Parameter("K", 100)])
+    <System model: hares>
 
     For speed with groups of variables, `equations(v, p, rates)` may fill `rates` instead.
 
@@ -64,10 +73,10 @@ class System(Declaration):
     _: KW_ONLY
     positive: bool = True
     discrete: bool = False
-    kinks: Callable[[Any, Any], Any] | None = None
-    draw: Callable[[Any, Any], Mapping[str, Any]] | None = None
-    curves: Mapping[str, Callable[[Any, Any], float]] = field(default_factory=dict)
-    facts: Callable[[Any], Mapping[str, Any]] | None = None
+    kinks: Callable[[Any, Values], Sequence[float]] | None = None
+    draw: Callable[[Values, Any], Mapping[str, Any]] | None = None
+    curves: Mapping[str, Callable[[Any, Values], float]] = field(default_factory=dict)
+    facts: Callable[[Values], Mapping[str, Any]] | None = None
     until: float = 200
     transient: float = 2000
     window: float = 5000

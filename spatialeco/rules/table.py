@@ -4,25 +4,40 @@ A rule is plain Python, so what it depends on is found by watching what it reads
 cover only the tallies that its own transitions read, which keeps tables small.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
-from math import prod
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from spatialeco.errors import InputError
-from spatialeco.rules.near import Near, Tally
+from spatialeco.rules.conditions import Phase
+from spatialeco.rules.inputs import Inputs, Watched
+from spatialeco.rules.near import Near, Tally, state_names
 from spatialeco.rules.parameters import Values
-
-if TYPE_CHECKING:
-    from spatialeco.rules.rule import Phase, Rule
+from spatialeco.rules.randomness import generator_states
+from spatialeco.rules.transitions import Transition, Vote, function_of, line_of, see
 
 TOLERANCE = 1e-9
 DRAW_RANGE = 2**32
 MAX_FILLED_KEYS = 2**15
 
+# How many rows are asked for again, to see whether chances repeat. More if a random generator was seen to move.
+_REPEATS, _REPEATS_AFTER_A_DRAW = 200, 5000
+
 Situation = tuple[int, tuple[int, ...]]  # own state code, and the value of each tally that it reads
+Rows = dict[Situation, list[float]]
+
+
+class Tabulated(Protocol):
+    """What a table needs of a Rule."""
+
+    name: str
+    states: Sequence[str]
+    transitions: Sequence[Transition | Vote]
+    chances: Watched
+
+    def code(self, state: str) -> int: ...
+
+    def probabilities(self, near: Near, p: Values, phase: Phase) -> list[float]: ...
 
 
 class NewTally(Exception):
@@ -43,7 +58,7 @@ class Table:
 
     def __init__(
         self,
-        rule: Rule,
+        rule: Tabulated,
         values: Mapping[str, Any],
         phase: Phase,
         tallies: Mapping[str, Tally],
@@ -58,14 +73,22 @@ class Table:
         self._phase = phase
         self._tallies = tallies
         self._degrees = degrees
+        self._names = state_names(rule.states)
+        self._has_drawn = False  # whether a random generator moved while the rows were listed
 
     def most(self, tally: Tally) -> int:
-        return self._degrees[tally.graph][1] + (tally.flight > 0)
+        _, neighbors = self._degrees[tally.graph]
+        return neighbors + 1 if tally.flight else neighbors  # a flight may land on the site itself
 
     def strides(self, own: int) -> list[int]:
         """The stride of each tally that `own` reads, and last the number of keys that they span."""
-        radices = [self.most(tally) + 1 for tally in self.reads[own]]
-        return [(len(self.reads) + 1) * prod(radices[:index]) for index in range(len(radices) + 1)]
+        strides = [len(self.reads) + 1]
+        for tally in self.reads[own]:
+            strides.append(strides[-1] * (self.most(tally) + 1))
+        return strides
+
+    def key(self, own: int, counts: Sequence[int]) -> int:
+        return own + sum(count * stride for count, stride in zip(counts, self.strides(own), strict=False))
 
     @property
     def key_count(self) -> int:
@@ -76,19 +99,32 @@ class Table:
         strides = self.strides(own)
         return own, tuple(key % strides[index + 1] // strides[index] for index in range(len(strides) - 1))
 
-    def fill(self, max_keys: int = MAX_FILLED_KEYS) -> dict[Situation, list[float]] | None:
-        """The row of every possible situation, or None if they are too many to list."""
-        rows: dict[Situation, list[float]] = {}
-        own = 0
-        while own < len(self.reads):
-            if self.strides(own)[-1] > max_keys:
-                return None
-            try:
-                rows |= {(own, counts): self.row(own, counts) for counts in self._possible(self.reads[own])}
-                own += 1
-            except NewTally:
-                continue
+    def fill(self, max_keys: int = MAX_FILLED_KEYS) -> Rows | None:
+        """The rows, once it is sure that the rule would give them again."""
+        rows = self.rows(max_keys)
+        if rows is not None:
+            self.check_repeatable(rows)
         return rows
+
+    def rows(self, max_keys: int = MAX_FILLED_KEYS) -> Rows | None:
+        """The row of every possible situation, or None if they are too many to list."""
+        inputs = self.rule.chances.inputs()
+        if inputs.known:
+            return self._list_rows(max_keys)
+        before = generator_states(inputs.generators)
+        rows = self._list_rows(max_keys)
+        self._has_drawn = generator_states(inputs.generators) != before
+        return rows
+
+    def rows_for_any_cover(self) -> Rows | None:
+        """The rows, or None if they are too many or change with the cover."""
+        try:
+            rows = self.rows()
+        except InputError:
+            if self.reads_cover:  # only a real step knows the cover, and so can find fault
+                return None
+            raise
+        return None if self.reads_cover else rows
 
     def row(self, own: int, counts: Sequence[int]) -> list[float]:
         known = dict(zip(self.reads[own], counts, strict=True))
@@ -101,11 +137,11 @@ class Table:
                 known[tally] = 0
             return known[tally]
 
-        near = Near(self.rule.states[own], self._tallies, count, self._read_cover)
+        near = Near(self._names[own], self._tallies, count, self._read_cover)
         try:
             row = self.rule.probabilities(near, self._p, self._phase)
         except InputError as error:
-            if len(known) == len(counts):
+            if len(known) == len(counts):  # otherwise the fault may come from a count that was made up
                 seen = ", ".join(f"near.{tally.state or 'degree'} = {n}" for tally, n in known.items())
                 where = f" (with {seen})" if seen else ""
                 raise InputError(f"In {self.rule.name}{where}: {error}") from error
@@ -115,26 +151,89 @@ class Table:
             raise NewTally
         return row
 
+    def check_repeatable(self, rows: Rows) -> None:
+        """Refuse chances that differ from call to call: a table would freeze one draw for all sites and steps."""
+        state = self._state_that_varies(rows)
+        if state is not None:
+            raise InputError(
+                f"In {self.rule.name}: A chance of leaving {state} differs from call to call. It must draw no random "
+                'numbers: return the probability, and the engine draws. Only engine="agents" asks again for each '
+                f"site. {see(self._suspects(state))}"
+            )
+        if self._has_drawn:
+            self._warn_of_randomness(None)
+
+    def warn_if_random(self, rows: Rows) -> None:
+        """For a rule that may yet be run by agents, so that a function with a memory is left undisturbed."""
+        if self._has_drawn:
+            self._warn_of_randomness(None)
+        elif not self.rule.chances.inputs().has_memory:
+            state = self._state_that_varies(rows)
+            if state is not None:
+                self._warn_of_randomness(state)
+
+    def _warn_of_randomness(self, state: str | None) -> None:
+        line_of(self._suspects(state)[0]).warn(
+            "A chance draws random numbers, so a run may not repeat from its seed. Return the probability, and the "
+            "engine draws."
+        )
+
+    def _state_that_varies(self, rows: Rows) -> str | None:
+        if not rows or self.rule.chances.inputs().known:
+            return None
+        repeats = _REPEATS_AFTER_A_DRAW if self._has_drawn else _REPEATS
+        for _ in range(max(1, repeats // len(rows))):
+            for (own, counts), row in rows.items():
+                try:
+                    if self.row(own, counts) != row:
+                        return self.rule.states[own]
+                except NewTally:
+                    return self.rule.states[own]
+        return None
+
+    def _suspects(self, state: str | None) -> Sequence[Transition | Vote]:
+        """The transitions, from one state or from any, whose functions read something unknown."""
+        leaving = [
+            each for each in self.rule.transitions if state is None or isinstance(each, Vote) or state in each.sources
+        ]
+        return [each for each in leaving if not Inputs([function_of(each)]).known] or self.rule.transitions
+
+    def _list_rows(self, max_keys: int) -> Rows | None:
+        rows: Rows = {}
+        own = 0
+        while own < len(self.reads):
+            if self.strides(own)[-1] > max_keys:
+                return None
+            try:
+                rows |= {(own, counts): self.row(own, counts) for counts in _possible(self.reads[own], self._degrees)}
+                own += 1
+            except NewTally:
+                continue
+        return rows
+
     def _read_cover(self, state: str) -> float:
         self.reads_cover = True
         return self.cover[state]
 
-    def _possible(self, tallies: Sequence[Tally]) -> Iterator[tuple[int, ...]]:
-        """Every combination of counts that fits in a neighborhood. Degrees come first in `tallies`."""
 
-        def extend(counts: tuple[int, ...], room: dict[str, int]) -> Iterator[tuple[int, ...]]:
-            if len(counts) == len(tallies):
-                yield counts
-                return
-            tally = tallies[len(counts)]
-            fewest, most = self._degrees[tally.graph]
-            if tally.state is None:
-                options = [(n, n) for n in range(fewest, most + 1)]
-            elif tally.flight:
-                options = [(n, room[tally.graph]) for n in range(most + 2)]
-            else:
-                options = [(n, room[tally.graph] - n) for n in range(room[tally.graph] + 1)]
-            for n, left in options:
-                yield from extend((*counts, n), room | {tally.graph: left})
+def _possible(tallies: Sequence[Tally], degrees: Mapping[str, tuple[int, int]]) -> Iterator[tuple[int, ...]]:
+    """Every combination of counts that fits in a neighborhood. Degrees come first in `tallies`."""
 
-        return extend((), {graph: most for graph, (_, most) in self._degrees.items()})
+    def extend(counts: tuple[int, ...], room: dict[str, int]) -> Iterator[tuple[int, ...]]:
+        """`room` is how many neighbors in each graph are not yet counted."""
+        if len(counts) == len(tallies):
+            yield counts
+            return
+        tally = tallies[len(counts)]
+        fewest, most = degrees[tally.graph]
+        if tally.state is None:
+            options = [(degree, degree) for degree in range(fewest, most + 1)]
+        elif tally.flight:  # any cell in view may show it, the site too, whatever else it holds
+            in_view = most + 1
+            options = [(count, room[tally.graph]) for count in range(in_view + 1)]
+        else:
+            options = [(count, room[tally.graph] - count) for count in range(room[tally.graph] + 1)]
+        for count, left in options:
+            yield from extend((*counts, count), room | {tally.graph: left})
+
+    return extend((), {graph: most for graph, (_, most) in degrees.items()})

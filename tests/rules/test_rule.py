@@ -1,5 +1,4 @@
 import math
-import random
 
 import pytest
 
@@ -70,11 +69,61 @@ def test_what_a_start_leaves_is_empty():
 
 @pytest.mark.parametrize(
     ("chance", "words"),
-    [(0.2, "lambda near, p"), (lambda p, near: 0.2, "lambda near, p"), (lambda near, p: random.random(), "no random")],
+    [(0.2, "lambda near, p"), (lambda p, near: 0.2, "lambda near, p")],
 )
 def test_a_beginners_chance_is_refused_where_it_is_written(chance, words):
     with pytest.raises(InputError, match=words):
         Transition("empty", "moss", chance)
+
+
+def test_transitions_may_come_from_a_generator():
+    dying = rule(Transition("a", "empty", lambda near, p: 1))
+    dying = Rule(dying.states, (each for each in dying.transitions))
+    assert Model(dying, size=5, rng=1).advance(1)[0, 1] == 0
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: Transition("a", "b", lambda near, p: 1.5),
+        lambda: Transition("a", "b", lambda near, p: 1 / 0),
+        lambda: Transition("a", "b", lambda near, p: near.c),
+        lambda: Transition("a", "c", lambda near, p: 0),
+        lambda: Transition("a", "b", lambda near, p: 0, when=lambda step, p: 1 / step),
+        lambda: Vote(lambda near, p: "c"),
+        lambda: Vote(lambda near, p: {"a": 0.7, "b": 0.7}),
+    ],
+)
+def test_an_error_names_the_line_of_the_transition(make):
+    with pytest.raises(InputError, match=rf"See test_rule\.py, line {make.__code__.co_firstlineno}\.$"):
+        rule(make())
+
+
+@pytest.mark.parametrize(
+    "chance",
+    [
+        lambda near, p: near.own == "plnat",
+        lambda near, p: near.own != "plnat",
+        lambda near, p: near.own in ("empty", "plnat"),
+    ],
+)
+def test_a_misspelled_own_state_is_pointed_out(chance):
+    with pytest.warns(UserWarning, match="never 'plnat'.*Did you mean 'plant'") as caught:
+        Rule(["empty", "plant"], [Transition("plant", "empty", chance)])
+    assert (caught[0].filename, caught[0].lineno) == (__file__, chance.__code__.co_firstlineno)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_own_state_still_works_as_text():
+    def stay(near, p):
+        assert near.own in ("empty", "a", "b") and near.own in {"empty": 0, "a": 1, "b": 2}
+        assert f"{near.own}" == near.own.lower()
+        return near.own
+
+    model = Model(rule(Vote(stay)), size=5, rng=1)
+    before = model.state
+    model.advance(2)
+    assert (model.state == before).all()
 
 
 def test_presets_may_come_from_a_generator():
