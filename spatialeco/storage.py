@@ -9,9 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from spatialeco._version import __version__
-from spatialeco.errors import InputError
+from spatialeco.errors import InputError, brief
 
-FORMAT_VERSIONS = {"run": 1, "checkpoint": 1, "solution": 1, "comparison": 1, "experiment": 1, "sweep": 1, "gallery": 1}
+FORMAT_VERSIONS = {
+    "run": 1,
+    "checkpoint": 1,
+    "solution": 1,
+    "comparison": 1,
+    "experiment": 1,
+    "sweep": 1,
+    "critical": 1,
+    "gallery": 1,
+}
 SWEEP_STORE, GALLERY_RECORD = "sweep.sqlite", "gallery.json"  # each marks a folder that is resumed
 
 
@@ -24,8 +33,11 @@ def stamp(kind: str) -> dict[str, Any]:
 
 
 def check_stamp(record: object, kind: str, path: Path) -> None:
-    if not isinstance(record, Mapping) or record.get("format") != f"spatialeco-{kind}":
+    if not isinstance(record, Mapping) or not str(record.get("format")).startswith("spatialeco-"):
         raise InputError(f"{path} is not a spatialeco {kind} file. Check the path.")
+    if record["format"] != f"spatialeco-{kind}":
+        other = record["format"].removeprefix("spatialeco-")
+        raise InputError(f"{path} is not a spatialeco {kind} file: its format is {brief(other)}. Check the path.")
     version = record.get("format_version")
     if not isinstance(version, int) or version > FORMAT_VERSIONS[kind]:
         raise InputError(
@@ -73,7 +85,7 @@ def check_output(path: Path, overwrite: bool, folder: bool = True, resuming: boo
         if path.is_dir() != folder:
             raise InputError(f"{path} is {'a file' if folder else 'a folder'}. Choose another name.")
         if not resuming and any((path / each).exists() for each in (SWEEP_STORE, GALLERY_RECORD)):
-            raise InputError(f"{path} holds a sweep or a gallery. Choose another name.")
+            raise InputError(f"{path} holds a sweep, a search for a threshold or a gallery. Choose another name.")
         if not overwrite and (not folder or any(path.iterdir())):
             raise InputError(f"{path} already exists. Choose another name, or add --overwrite.")
     nearest = next(each for each in (path, *path.absolute().parents) if each.exists())

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from spatialeco._version import __version__
-from spatialeco.cli.commands import compare, inspect, list_models, ode, patterns, reproduce, run, sweep, view
+from spatialeco.cli.commands import compare, critical, inspect, list_models, ode, patterns, reproduce, run, sweep, view
 from spatialeco.errors import InputError
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ app.command()(run.run)
 app.command()(view.view)
 app.command()(sweep.sweep)
 app.command()(sweep.report)
+app.command()(critical.critical)
 app.command()(ode.ode)
 app.command()(compare.compare)
 app.command()(inspect.inspect)

@@ -19,8 +19,14 @@ _WORKERS = Parameter("workers", 1, low=1, high=1024, whole=True)
 _CONNECT_SECONDS = 10
 
 
-def worker_count(workers: Any) -> int:
+def worker_count(workers: int | str | None, scheduler: str | None = None) -> int:
+    if scheduler and workers is not None:
+        raise InputError("A Dask scheduler has its own workers. Give either workers or a scheduler.")
     return available_cores() if workers is None else _WORKERS.read(workers)
+
+
+def open_pool(workers: int, scheduler: str | None) -> Pool:
+    return Cluster(scheduler) if scheduler else local_pool(workers)
 
 
 def local_pool(workers: int) -> Pool:

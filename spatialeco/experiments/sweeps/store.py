@@ -1,10 +1,10 @@
-"""A sweep's folder: an SQLite file that holds every finished run."""
+"""The SQLite file that holds every finished run of a sweep, or of a search for a threshold."""
 
 from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from spatialeco._version import __version__
 from spatialeco.errors import InputError, brief
-from spatialeco.experiments.sweeps.experiment import Experiment, seed_of
+from spatialeco.experiments.sweeps.experiment import Experiment, Point, seed_of
 from spatialeco.experiments.sweeps.job import Outcome, Task
 from spatialeco.storage import SWEEP_STORE, check_output, check_stamp, stamp
 
@@ -58,14 +58,14 @@ def reading(folder: Path) -> Iterator[Store]:
 
 
 @contextmanager
-def writing(folder: Path, experiment: Experiment) -> Iterator[Store]:
+def writing(folder: Path) -> Iterator[Store]:
+    """The store, for this process alone. The first thing to do with it is to `enter` it."""
     check_output(folder, overwrite=True, resuming=True)
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / SWEEP_STORE).exists() and any(each.name != LOCK for each in folder.iterdir()):
         raise InputError(f"{folder} holds other files, and no sweep. Choose a new or empty folder.")
     try:
         with FileLock(folder / LOCK, timeout=0), _connected(folder / SWEEP_STORE, "rwc") as store:
-            store.enter(experiment)
             yield store
     except Timeout:
         raise InputError(f"Another sweep is running in {folder}. Wait for it, or choose another folder.") from None
@@ -84,27 +84,32 @@ class Store:
     def layout(self) -> dict[str, Any]:
         return self.meta()["layout"]
 
-    def enter(self, experiment: Experiment) -> None:
-        """Make this the experiment of the store, unless it holds finished runs of another."""
+    def enter(
+        self, kind: str, identity: Mapping[str, Any], layout: Mapping[str, Any], points: Iterable[Point] = ()
+    ) -> None:
+        """Make this the experiment of the store, unless it holds finished runs of another.
+
+        `kind` is the name of its format. A search for a threshold plans no `points`.
+        """
         database = self._database
         if database.execute("SELECT 1 FROM sqlite_master").fetchall():
-            check_stamp(self.meta().get("stamp"), "sweep", self._path)
+            check_stamp(self.meta().get("stamp"), kind, self._path)
             if database.execute("SELECT 1 FROM runs WHERE error IS NULL LIMIT 1").fetchall():
-                self._check_same(self.meta()["identity"], experiment.identity)
+                self._check_same(self.meta()["identity"], identity)
         with database:
             database.execute("BEGIN IMMEDIATE")
             for statement in (*_SCHEMA, "DELETE FROM plan", "DELETE FROM runs WHERE error IS NOT NULL"):
                 database.execute(statement)
-            meta = {"stamp": stamp("sweep"), "identity": experiment.identity, "layout": experiment.layout}
+            meta = {"stamp": stamp(kind), "identity": identity, "layout": layout}
             database.executemany("REPLACE INTO meta VALUES (?, ?)", [(key, json.dumps(meta[key])) for key in meta])
-            for position, point in enumerate(experiment.points()):
+            for position, point in enumerate(points):
                 database.execute(
                     "INSERT INTO plan SELECT ?, ?, coalesce(max(first) + ?, 0), ?, ? FROM plan WHERE point = ?",
-                    (position, point.key, experiment.replicates, json.dumps(point.labels), point.command, point.key),
+                    (position, point.key, layout["replicates"], json.dumps(point.labels), point.command, point.key),
                 )
 
-    def _check_same(self, stored: dict[str, Any], now: dict[str, Any]) -> None:
-        for key in stored | now:
+    def _check_same(self, stored: Mapping[str, Any], now: Mapping[str, Any]) -> None:
+        for key in {**stored, **now}:
             if (before := stored.get(key)) != (after := now.get(key)):
                 texts = ["not given" if each is None else brief(each) for each in (before, after)]
                 is_fingerprint = all(isinstance(each, str) and len(each) == 24 for each in (before, after))
@@ -131,6 +136,11 @@ class Store:
         ]
         with self._database:
             self._database.executemany("REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+
+    def rows_of(self, point: str) -> dict[int, Any]:
+        """The row of each finished replicate of one point."""
+        found = self._database.execute("SELECT replicate, row FROM runs WHERE point = ? AND error IS NULL", (point,))
+        return {replicate: json.loads(row) for replicate, row in found}
 
     def _planned(self, columns: str, rest: str = "") -> sqlite3.Cursor:
         return self._database.execute(f"SELECT {columns} {_PLANNED} {rest}", {"replicates": self.layout["replicates"]})

@@ -1,0 +1,1 @@
+"""The search for the value at which a species stops persisting."""

@@ -1,0 +1,154 @@
+"""What a worker does for a search: follow one run, or find the threshold of a rule's equations."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from spatialeco.analysis.survival.bracket import Span
+from spatialeco.analysis.survival.persistence import LOST, LOST_SLOPE, PERSISTS, bin_ends
+from spatialeco.errors import InputError
+from spatialeco.experiments.sweeps.job import Job, Outcome, Task
+from spatialeco.habitats.settings import READERS
+from spatialeco.rules.near import Near, Tally
+from spatialeco.rules.parameters import Values
+from spatialeco.simulation.setup import Setup
+from spatialeco.simulation.simulation import Simulation
+
+OUT_OF_TIME = Outcome()
+_RUNS_WITH_COVER = 32  # of a trial. Of any more, only the losses are kept.
+_SECONDS_BETWEEN_LOOKS = 0.2  # at the clock
+_EQUATION_STEPS = 1024
+_EQUATION_VALUES = 7
+_EQUATION_PRECISION = 1e-3  # of the range
+_VANISHED = 1e-30  # a share of sites, in equations
+
+
+class OutOfTime(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class SearchWork:
+    """A task's `varied` holds the arguments of `follow`, or those of `solve`. `deadline` is as from time.time()."""
+
+    job: Job
+    species: str
+    deadline: float
+
+    def run(self, task: Task) -> Outcome:
+        try:
+            if "approximation" in task.varied:
+                return Outcome(self.solve(**task.varied))
+            return Outcome(self.follow(task, **task.varied))
+        except OutOfTime:
+            return OUT_OF_TIME
+        except InputError as error:
+            return Outcome(error=str(error))
+        except (Exception, SystemExit) as error:
+            return Outcome(error=f"{type(error).__name__}: {error}")
+
+    def _check_clock(self) -> None:
+        if time.time() > self.deadline:
+            raise OutOfTime
+
+    def follow(self, task: Task, values: Mapping[str, Any], steps: int, start: Mapping[str, float] | None) -> list[Any]:
+        """The fields of a `Run`."""
+        self._check_clock()
+        setup = self.job.setup(values, task.seed)
+        setup = replace(setup, start=start) if start else setup
+        run, census = Simulation(setup, threads=1, record=False), _Census(setup, self.species, steps)
+        census.add(np.array([list(run.counts.values())]))
+        stride = 16
+        while run.steps < steps and not census.is_lost_for_good():
+            self._check_clock()
+            began = time.monotonic()
+            census.add(run.advance(min(stride, steps - run.steps)))
+            if time.monotonic() - began < _SECONDS_BETWEEN_LOOKS / 2:
+                stride = min(2 * stride, max(16, steps // 16))
+        cover = census.cover() if task.replicate < _RUNS_WITH_COVER else []
+        return [cover, census.losses(), census.returns]
+
+    def solve(self, approximation: str, span: Span, fixed: Mapping[str, float]) -> list[Any]:
+        """The fields of an `Approximate`."""
+        settings = {
+            name: value for name, value in self.job.settings.items() if name not in READERS or name == "neighbors"
+        }
+        start = self.job.start if isinstance(self.job.start, Mapping) else None
+        job = replace(self.job, settings=settings, start=start, approximation=approximation)
+        parameters = {name: value for name, value in fixed.items() if name not in READERS}
+
+        @cache
+        def persists(value: float) -> bool:
+            self._check_clock()
+            shares = job.equations({**parameters, span.name: value}).solve(_EQUATION_STEPS, 1)[self.species].to_numpy()
+            _, before, now = np.split(shares, [_EQUATION_STEPS // 4, _EQUATION_STEPS // 2])
+            return bool(now.mean() > max(_VANISHED, before.mean() * 2**LOST_SLOPE))
+
+        for low, high in pairwise(span.spread(_EQUATION_VALUES)):
+            if persists(low) != persists(high):
+                while span.has_room(low, high, _EQUATION_PRECISION):
+                    middle = span.rounded((low + high) / 2, high - low)
+                    low, high = (middle, high) if persists(middle) == persists(low) else (low, middle)
+                return [low, high, None]
+        return [None, None, PERSISTS if persists(span.low) else LOST]
+
+
+class _Census:
+    """What is remembered of a run's counts."""
+
+    def __init__(self, setup: Setup, species: str, steps: int) -> None:
+        self._setup, self._species = setup, species
+        self._ends = bin_ends(steps)
+        self._totals = np.zeros(len(self._ends))
+        self._step = -1
+        self._last_seen = np.full(len(setup.rule.states), -1)
+        self._can_arise = cache(partial(_can_arise, setup, species, steps))
+
+    def add(self, counts: np.ndarray) -> None:
+        """A row for each step, from step 0."""
+        steps = self._step + 1 + np.arange(len(counts))
+        cover = counts[:, self._setup.rule.code(self._species)] / counts.sum(axis=1)
+        np.add.at(self._totals, np.searchsorted(self._ends, steps), cover * (steps > 0))
+        self._last_seen = np.maximum(self._last_seen, np.where(counts > 0, steps[:, None], -1).max(axis=0))
+        self._step, self._counts = int(steps[-1]), counts[-1]
+
+    @property
+    def returns(self) -> bool:
+        """Whether the species can arise by itself, amid whatever is now commonest."""
+        others = dict(zip(self._setup.rule.states, self._counts.tolist(), strict=True))
+        del others[self._species]
+        return self._can_arise(max(others, key=others.__getitem__))
+
+    def is_lost_for_good(self) -> bool:
+        """A species that others bring forth, as the sick bring forth the immune, is waited for as long again."""
+        last_seen = self._last_seen[self._setup.rule.code(self._species)]
+        return bool(0 <= last_seen < self._step / 2) and not self.returns
+
+    def cover(self) -> list[float]:
+        return [float(f"{mean:.6g}") for mean in self._totals / np.diff(self._ends, prepend=0)]
+
+    def losses(self) -> dict[str, int]:
+        """Species that never were there are left out, but for the one that is asked about."""
+        seen = dict(zip(self._setup.rule.states, self._last_seen.tolist(), strict=True))
+        known = [name for name in self._setup.rule.species if seen[name] >= 0]
+        return {name: seen[name] + 1 for name in (*known, self._species) if seen[name] < self._step}
+
+
+def _can_arise(setup: Setup, species: str, steps: int, amid: str) -> bool:
+    """Whether a site can become `species` where the whole habitat is in the state `amid`."""
+    rule, p = setup.rule, Values(setup.values)
+
+    def count(tally: Tally) -> int:
+        return setup.habitat["neighbors"] if tally.state in (None, amid) else 0
+
+    near = Near(amid, rule.tallies(setup.values), count, lambda state: float(state == amid))
+    late_phases = set(rule.phases(range(steps // 2, steps), p))
+    try:
+        return any(rule.probabilities(near, p, phase)[rule.code(species)] > 0 for phase in late_phases)
+    except InputError:  # the rule never meets this situation
+        return False
