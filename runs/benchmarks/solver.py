@@ -52,7 +52,7 @@ def timed(solve: Callable[[], np.ndarray]) -> tuple[float, np.ndarray]:
 
 def report(name: str, rates_of: Callable[[Any], Callable[..., np.ndarray]]) -> None:
     equations = Equations(name, rng=1)
-    rates, start = rates_of(equations._p), list(equations.start.values())
+    rates, start = rates_of(equations.form.p), list(equations.start.values())
 
     def scipy(tolerance: float = TOLERANCE, times: np.ndarray = TIMES) -> np.ndarray:
         return solve_ivp(rates, (0, times[-1]), start, "DOP853", times, rtol=tolerance, atol=1e-30).y.T

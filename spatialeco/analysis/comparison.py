@@ -16,7 +16,7 @@ from spatialeco.rules.parameters import Parameter
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import System
 from spatialeco.simulation.setup import Setup
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation, workings_of
 
 REPLICATES = Parameter("replicates", 20, low=1, high=1000, whole=True)
 STEPS = Parameter("steps", 500, low=2, high=100_000, whole=True)
@@ -39,7 +39,7 @@ class Comparison:
     series: pd.DataFrame
     table: pd.DataFrame
     counterpart: Equations | None
-    _setup: Setup
+    setup: Setup
 
 
 def compare(
@@ -69,7 +69,7 @@ def compare(
     for number in range(replicates):
         run = Simulation(replace(setup, seed=(setup.seed + number) % 2**63))
         run.advance(steps)
-        runs.append(run._recorded())
+        runs.append(workings_of(run).history.rows)
         progress(number + 1, replicates)
     sites = np.sum(runs, axis=2, keepdims=True)
     shares = {"runs": runs / sites}

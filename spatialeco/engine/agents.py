@@ -5,7 +5,6 @@ It shares only the rule and the random numbers with the kernel, and gives the sa
 
 from __future__ import annotations
 
-import inspect
 from bisect import bisect_right
 
 import mesa
@@ -20,6 +19,7 @@ from mesa.discrete_space import (
     OrthogonalVonNeumannGrid,
 )
 
+from spatialeco.engine.mesa_versions import network
 from spatialeco.engine.random import ORIGIN, PARTNER, STREAMS_PER_STATE, TAKE_OFF, TRANSITION, Draws
 from spatialeco.engine.world import World
 from spatialeco.habitats.adjacency import Adjacency
@@ -111,10 +111,7 @@ class AgentsEngine:
     def _network(self, links: Adjacency) -> Network:
         graph = nx.empty_graph(links.sites)
         graph.add_edges_from(links.edges().tolist())
-        # Mesa 3.5 computes a slow spring layout unless it is given positions.
-        takes_layout = "layout" in inspect.signature(Network).parameters
-        layout = {"layout": dict(enumerate(self.world.habitat.positions))} if takes_layout else {}
-        return Network(graph, random=self.model.random, **layout)
+        return network(graph, self.world.habitat, self.model.random)
 
     @property
     def state(self) -> np.ndarray:

@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spatialeco.errors import InputError
+from spatialeco.experiments.recipes import equations_command, run_command
 from spatialeco.habitats.build import build
 from spatialeco.habitats.habitat import Habitat
 from spatialeco.habitats.settings import resolve
 from spatialeco.simulation.setup import checksum
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation, workings_of
 from spatialeco.storage import check_output, check_stamp, replacing, stamp, to_json
 
 if TYPE_CHECKING:
@@ -56,14 +57,15 @@ def save_run(model: Simulation, folder: str | os.PathLike[str], *, overwrite: bo
     check_output(folder, overwrite)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "patterns.csv").unlink(missing_ok=True)  # of the run that this one replaces
-    counts, setup = model._recorded(), model._setup
+    workings = workings_of(model)
+    counts, setup = workings.history.rows, workings.setup
     steps = np.arange(model.steps + 1 - len(counts), model.steps + 1)
     write_series(folder / "series.csv", ["step", *model.rule.states], np.column_stack([steps, counts]), "%d")
     with replacing(folder / "final.npy") as scratch:
-        np.save(scratch, model._state_view())
+        np.save(scratch, workings.state)
     record = stamp("run") | setup.record() | {"species": model.rule.species}
     record |= {"steps": model.steps, "extinctions": model.extinctions}
-    write_record(folder, record | {"command": None if model._edited else setup.command(model.steps)})
+    write_record(folder, record | {"command": run_command(setup, model.steps) if workings.repeatable else None})
 
     from spatialeco.plots.run import plot_run
     from spatialeco.plots.style import save
@@ -80,12 +82,12 @@ def save_solution(equations: "Equations", series: Any, tolerance: float, folder:
     write_series(folder / "series.csv", ["time", *series.columns], series.reset_index().to_numpy(), "%.15g")
     until, every = series.index[-1], series.index[1]
     record: dict[str, Any] = {
-        "model": equations._name,
+        "model": equations.form.given.name,
         "preset": equations.preset,
         "approximation": equations.approximation,
     }
     record |= {"parameters": equations.parameters, "start": equations.start, "seed": equations.seed}
-    command = f"{equations._command(until)} --every {every:.15g} --tolerance {tolerance:g}"
+    command = f"{equations_command(equations.form, until)} --every {every:.15g} --tolerance {tolerance:g}"
     write_record(
         folder,
         stamp("solution") | record | {"until": until, "every": every, "tolerance": tolerance, "command": command},

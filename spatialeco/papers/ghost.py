@@ -21,7 +21,7 @@ NEAR = 0.25  # "about" is within this share
 
 
 def _settled(equations: Equations, length: float) -> pd.DataFrame:
-    return equations.solve(equations._transient + length, EVERY).loc[equations._transient :]
+    return equations.solve(equations.form.transient + length, EVERY).loc[equations.form.transient :]
 
 
 def _two_starts(f: float) -> tuple[Figure, list[Attractor]]:

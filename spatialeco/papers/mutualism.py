@@ -46,7 +46,7 @@ def _census(q: float, F: float, M: float = 50) -> tuple[str, int, int, int, int]
 
 def figure_1(study: Study) -> Finding:
     equations, prey = Equations("mutualism", F=2.2), np.linspace(0, 50, 5001)
-    preference = np.array(equations._curves(np.column_stack([prey, prey]))["preference"])
+    preference = np.array(equations.form.curves(np.column_stack([prey, prey]))["preference"])
     figure, (axes,) = panels(size=(6, 4))
     axes.plot(prey, preference, color=PALETTE[1], linewidth=2)
     axes.set(xlabel="prey", ylabel="share of ants that tend the prey", title="F 2.2")

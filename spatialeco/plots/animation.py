@@ -10,7 +10,7 @@ from PIL import Image
 from spatialeco.errors import InputError
 from spatialeco.plots.picture import Painter, captioned
 from spatialeco.rules.parameters import STEPS, Parameter
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation, workings_of
 from spatialeco.storage import check_output, replacing
 
 FRAMES = Parameter("frames", 200, "the most frames in an animation", low=1, high=2000, whole=True)
@@ -22,7 +22,7 @@ def write_gif(frames: Sequence[Image.Image], target: Path | IO[bytes]) -> None:
 
 
 def still(run: Simulation, painter: Painter) -> Image.Image:
-    return captioned(painter.image(run.rule, run._state_view()), run.rule, run.steps)
+    return captioned(painter.image(run.rule, workings_of(run).state), run.rule, run.steps)
 
 
 class Film:

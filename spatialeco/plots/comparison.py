@@ -1,44 +1,103 @@
 """The figure of an ensemble of runs beside its approximations."""
 
+import math
+import textwrap
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from spatialeco.analysis.comparison import Comparison
+from spatialeco.equations.equations import Equations
+from spatialeco.habitats.settings import size_text
 from spatialeco.plots.equations import draw_series
 from spatialeco.plots.style import GREY, INK, legend_below, panels
+from spatialeco.rules.parameters import as_text
+from spatialeco.simulation.setup import Setup
 
-LINE_STYLES: dict[str, Any] = {"runs": "-", "pair": "--", "mean-field": ":"}
+LINE_STYLES: dict[str, Any] = {"pair": "--", "mean-field": ":"}
+COLORS = {"pair": INK, "mean-field": GREY}
+_MOST_TURNS = 50  # a line that turns more often than this across a panel runs together into a block
+_SMALLEST_TURN = 0.02  # of the line's height; a smaller wiggle does not thicken it
+_STRETCHES = 20  # a swing is averaged over one such part of the steps
+_TITLE_LETTERS_AN_INCH = 12
 
 
 def plot_comparison(comparison: Comparison) -> Figure:
     """A panel for each species, and one for the published counterpart."""
-    setup, published = comparison._setup, comparison.counterpart
+    setup, published = comparison.setup, comparison.counterpart
     species = setup.rule.species
     count = len(species) + (published is not None)
     columns = 2 if count == 4 else min(count, 3)
-    figure, axes = panels(-(-count // columns), columns, (5.2 if columns < 3 else 4.2, 3.3))
-    colors = {"pair": INK, "mean-field": GREY}
+    figure, axes = panels(math.ceil(count / columns), columns, (5.2 if columns < 3 else 4.2, 3.3))
+    any_swings = False
     for state, panel in zip(species, axes, strict=False):
-        for source, rows in comparison.series.query("species == @state").groupby("source", sort=False):
-            color = colors.get(str(source), setup.rule.palette[state])
-            # Equations that swing from step to step would hide the runs.
-            order = 3 if source == "runs" else 2 if source == "pair" else 1
-            panel.plot(rows.step, rows.share, LINE_STYLES[str(source)], color=color, linewidth=1.2, zorder=order)
-            panel.fill_between(rows.step, rows.low, rows.high, color=color, alpha=0.35, linewidth=0, zorder=order)
+        rows = comparison.series[comparison.series.species == state]
+        any_swings |= _draw_species(panel, rows, setup.rule.palette[state])
         panel.set(xlabel="step", ylabel=f"{state}, share of sites", ylim=(0, None))
-        panel.margins(x=0)
     if published:
-        series = published.solve(published._until / 3)
-        draw_series(axes[len(species)], published, series.loc[:, series.any()])
-        axes[len(species)].set_xlabel(f"time in the equations of {published.model.name}, {published.preset}")
+        _draw_published(axes[len(species)], published)
     for panel in axes[count:]:
         panel.set_axis_off()
-    handles = [Line2D([], [], color=color, linestyle=LINE_STYLES[name], label=name) for name, color in colors.items()]
-    legend_below(
-        figure, [Patch(color=setup.rule.palette[species[0]], alpha=0.6, label="runs: mean and middle 90%"), *handles]
-    )
-    figure.suptitle(f"{setup.rule.name}, preset {setup.preset}", fontsize=10, parse_math=False)
+    legend_below(figure, _handles(setup.rule.palette[species[0]], any_swings))
+    title = textwrap.fill(_title(setup), int(_TITLE_LETTERS_AN_INCH * figure.get_figwidth()))
+    figure.suptitle(title, fontsize=10, parse_math=False)
     return figure
+
+
+def swings(shares: np.ndarray) -> bool:
+    """Whether a curve turns too often to be drawn as a line."""
+    changes = np.diff(shares)
+    visible = changes[np.abs(changes) > _SMALLEST_TURN * shares.max()]
+    return int(np.count_nonzero(np.diff(np.sign(visible)))) > _MOST_TURNS
+
+
+def _draw_species(panel: Axes, rows: pd.DataFrame, color: str) -> bool:
+    """Returns whether any equations had to be drawn as a mean and a range."""
+    any_swings = False
+    for source in ("mean-field", "pair"):
+        shares = rows[rows.source == source].set_index("step").share
+        if swings(shares.to_numpy()):
+            any_swings = True
+            stretch = shares.rolling(len(shares) // _STRETCHES, center=True, min_periods=1)
+            panel.fill_between(shares.index, stretch.min(), stretch.max(), color=COLORS[source], alpha=0.1, linewidth=0)
+            shares = stretch.mean().rolling(stretch.window, center=True, min_periods=1).mean()
+        panel.plot(shares, LINE_STYLES[source], color=COLORS[source], linewidth=1.2)
+    runs = rows[rows.source == "runs"]
+    panel.fill_between(runs.step, runs.low, runs.high, color=color, alpha=0.35, linewidth=0, zorder=3)
+    panel.plot(runs.step, runs.share, color=color, linewidth=1.2, zorder=3)
+    panel.margins(x=0)
+    return any_swings
+
+
+def _draw_published(panel: Axes, published: Equations) -> None:
+    series = published.solve(published.form.until / 3)
+    draw_series(panel, published, series.loc[:, series.any()])
+    panel.set_xlabel(f"time in the equations of {published.model.name}, {published.preset}")
+
+
+def _handles(runs_color: str, any_swings: bool) -> list[Artist]:
+    handles: list[Artist] = [Patch(color=runs_color, alpha=0.6, label="runs: mean and middle 90%")]
+    handles += [Line2D([], [], color=color, linestyle=LINE_STYLES[name], label=name) for name, color in COLORS.items()]
+    if any_swings:
+        handles.append(Patch(color=INK, alpha=0.15, linewidth=0, label="range of fast swings, about their mean"))
+    return handles
+
+
+def _title(setup: Setup) -> str:
+    """The model, its preset, and each setting that differs from the preset's."""
+    parts = [setup.rule.name, f"preset {setup.preset}"]
+    for name, value in setup.departures().items():
+        if isinstance(value, Mapping):
+            parts += [f"{name}.{key}={as_text(each)}" for key, each in value.items()]
+        elif name == "size":
+            parts.append(f"size={size_text(value)}")
+        else:
+            parts.append(f"{name}={as_text(value)}")
+    return ", ".join(parts)

@@ -22,13 +22,13 @@ _MOST_POINTS = 40_000
 
 def draw_series(axes: Axes, equations: Equations, series: pd.DataFrame, legend: bool = True) -> None:
     series, palette = series.iloc[:: len(series) // _MOST_POINTS + 1], equations.palette
-    for group, members in equations._groups.items():
+    for group, members in equations.form.groups.items():
         for number, name in enumerate(each for each in members if each in series):
             width = 1.2 if len(members) == 1 else 0.7
             axes.plot(series[name], color=on_white(palette[name]), linewidth=width, label=None if number else group)
     axes.set(
-        xlabel="step" if equations._solver.discrete else "time",
-        ylabel=equations._unit,
+        xlabel="step" if equations.form.solver.discrete else "time",
+        ylabel=equations.form.unit,
     )
     axes.margins(x=0)
     if legend:
@@ -82,7 +82,7 @@ def distinct_handles(*all_axes: Axes) -> list[Any]:
 def plot_solution(equations: Equations, series: pd.DataFrame | None = None) -> Figure:
     """The variables over time, beside their path through phase space."""
     series = equations.solve() if series is None else series
-    moving = series.drop(columns=[getattr(equations.model, "empty", None)], errors="ignore")
+    moving = series.drop(columns=[equations.form.empty], errors="ignore")
     moving = moving.loc[:, moving.any()] if moving.any().sum() > 1 else moving
     figure, axes = panels(1, 1 + (moving.shape[1] > 1), (5.6, 4.4))
     figure.suptitle(f"{equations.model.name}, preset {equations.preset}", fontsize=10, parse_math=False)
@@ -90,12 +90,12 @@ def plot_solution(equations: Equations, series: pd.DataFrame | None = None) -> F
     if moving.shape[1] > 2:
         draw_orbit(in_three_dimensions(axes[1]), moving[moving.std().nlargest(3).index])
     elif moving.shape[1] == 2:
-        style = "." if equations._solver.discrete else "-"
+        style = "." if equations.form.solver.discrete else "-"
         axes[1].plot(*moving.to_numpy().T, style, color=GREY, linewidth=0.7, markersize=2, label="solution")
         axes[1].set(xlabel=moving.columns[0], ylabel=moving.columns[1])
-        if len(equations.variables) == 2 and not equations._closure:
+        if len(equations.variables) == 2 and not equations.form.holds_shares:
             pad = 0.15 * (moving.max() - moving.min()).where(lambda span: span > 0, 1)
-            lows = 0 * pad if equations._solver.positive else moving.min() - pad
+            lows = 0 * pad if equations.form.solver.positive else moving.min() - pad
             draw_plane(axes[1], equations, list(zip(lows, moving.max() + pad, strict=True)))
             legend_below(figure, distinct_handles(axes[1]), 8)
     return figure

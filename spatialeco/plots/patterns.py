@@ -73,7 +73,7 @@ def plot_patterns(patterns: Mapping[str, Pattern], smallest: int = 1) -> Figure:
     figure, all_axes = panels(len(patterns), 3, (4.2, 3.6))
     for (name, pattern), (where, sizes, power) in zip(patterns.items(), all_axes.reshape(-1, 3), strict=True):
         shuffled = pattern.shuffled()
-        draw_patches(where, pattern._habitat, pattern.chosen)
+        draw_patches(where, pattern.snapshot.habitat, pattern.chosen)
         where.set_title(f"{name}: the largest patch is dark", fontsize=10, parse_math=False)
         sizes.set(xlabel="patch size (sites)", ylabel="share of patches at least as large")
         if len(found := pattern.patch_sizes):

@@ -9,7 +9,7 @@ from spatialeco.habitats.habitat import Habitat
 from spatialeco.plots.picture import Painter
 from spatialeco.plots.style import GREY, legend_below, panels
 from spatialeco.rules.rule import Rule
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation, workings_of
 
 MAX_POINTS = 5000
 
@@ -23,7 +23,7 @@ def draw_state(axes: Axes, rule: Rule, habitat: Habitat, state: np.ndarray, titl
 
 
 def draw_cover(axes: Axes, run: Simulation, species: tuple[str, ...] | None = None) -> None:
-    counts, rule = run._recorded(), run.rule
+    counts, rule = workings_of(run).history.rows, run.rule
     steps = np.arange(run.steps + 1 - len(counts), run.steps + 1)
     kept = slice(None, None, len(counts) // MAX_POINTS + 1)
     cover = counts[kept] / np.maximum(1, counts[kept].sum(axis=1, keepdims=True))
@@ -54,7 +54,7 @@ def state_legend(figure: Figure, rule: Rule, states: tuple[str, ...] = ()) -> No
 def plot_run(model: Simulation) -> Figure:
     """The model's state, and the cover of each species over time with extinctions marked."""
     figure, (left, right) = panels(1, 2, (5, 4.4), width_ratios=[1, 1.35])
-    draw_state(left, model.rule, model.habitat, model._state_view(), f"step {model.steps}")
+    draw_state(left, model.rule, model.habitat, workings_of(model).state, f"step {model.steps}")
     draw_cover(right, model)
     right.set_title(f"{model.rule.name}, seed {model.seed}", fontsize=10, parse_math=False)
     state_legend(figure, model.rule)

@@ -1,33 +1,29 @@
 """Checkpoints: one .npz with the set-up, the habitat, the state and the counts so far. Nothing is pickled."""
 
-from __future__ import annotations
-
 import json
 import os
 import zipfile
 import zlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from spatialeco.errors import InputError
 from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.habitat import Graph, Habitat, Lattice, WellMixed
+from spatialeco.simulation.workings import Workings
 from spatialeco.storage import check_output, check_stamp, replacing, stamp, to_json
-
-if TYPE_CHECKING:
-    from spatialeco.simulation.simulation import Simulation
 
 _COMMON = "*"  # in place of a species' name: the graph of all others
 
 
-def write_checkpoint(run: Simulation, path: str | os.PathLike[str], overwrite: bool) -> None:
+def write_checkpoint(run: Workings, path: str | os.PathLike[str], overwrite: bool) -> None:
     path, habitat = Path(path), run.habitat
     if path.exists() and not overwrite:
         raise InputError(f"{path} already exists. Choose another name, or pass overwrite=True.")
     check_output(path, overwrite=True, folder=False)
-    arrays: dict[str, Any] = {"state": run._state_view(), "counts": run._recorded(), "mask": habitat.mask}
+    arrays: dict[str, Any] = {"state": run.state, "counts": run.history.rows, "mask": habitat.mask}
     layout: dict[str, Any] = {"kind": type(habitat).__name__}
     if isinstance(habitat, Graph):
         graphs = {_COMMON: habitat.links, **habitat.own_graphs}
@@ -36,14 +32,14 @@ def write_checkpoint(run: Simulation, path: str | os.PathLike[str], overwrite: b
     else:
         layout |= {name: getattr(habitat, name) for name in ("wrap", "neighbors") if hasattr(habitat, name)}
     record = stamp("checkpoint") | {
-        "model": run._setup.model,
-        "preset": run._setup.preset,
-        "states": run.rule.states,
-        "parameters": run.parameters,
+        "model": run.setup.model,
+        "preset": run.setup.preset,
+        "states": run.setup.rule.states,
+        "parameters": run.world.values,
         "habitat": layout,
-        "seed": run.seed,
-        "steps": run.steps,
-        "stop_when_extinct": [run.rule.states[code] for code in run._watched],
+        "seed": run.setup.seed,
+        "steps": run.history.step,
+        "stop_when_extinct": [run.setup.rule.states[code] for code in run.watched],
     }
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as scratch, scratch.open("wb") as file:

@@ -8,21 +8,24 @@ import mesa
 import numpy as np
 
 from spatialeco.engine.agents import AgentsEngine, Site
+from spatialeco.engine.mesa_versions import CollectorBase, ModelBase
 from spatialeco.engine.world import Engine
 from spatialeco.errors import InputError, unknown
 from spatialeco.models.catalog import AUTOMATA, ModelName, find_rule
 from spatialeco.rules.rule import Rule
 from spatialeco.simulation.checkpoint import read_checkpoint
+from spatialeco.simulation.history import History
 from spatialeco.simulation.setup import Setup
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation, workings_of
+from spatialeco.simulation.workings import Workings
 
 ENGINES = ("kernel", "agents")
 
 
-class CountCollector(mesa.DataCollector):
+class CountCollector(CollectorBase):
     """A DataCollector that has the counts of every step, those taken inside the kernel too."""
 
-    _counts: np.ndarray | None
+    _version: tuple[int, list[int]] | None
 
     def __init__(self, model: "Model") -> None:
         self._model = model
@@ -30,30 +33,46 @@ class CountCollector(mesa.DataCollector):
 
     @property
     def model_vars(self) -> dict[str, list[int]]:
-        counts = self._model._recorded()
-        if counts is not self._counts:
-            self._counts = counts
-            self._lists = dict(zip(self._model.rule.states, counts.T.tolist(), strict=True))
+        history = workings_of(self._model).history
+        version = history.step, history.latest.tolist()
+        if version != self._version:
+            self._version = version
+            self._lists = dict(zip(self._model.rule.states, history.rows.T.tolist(), strict=True))
         return self._lists
 
     @model_vars.setter
     def model_vars(self, empty: dict[str, list[int]]) -> None:
-        self._counts = None
+        self._version = None
 
-    @property
-    def _collection_steps(self) -> list[int]:
-        """Mesa 3.5's batch_run asks which steps were collected."""
+    def collected_steps(self) -> list[int]:
         return list(self._model.series.index)
-
-    @_collection_steps.setter
-    def _collection_steps(self, empty: list[int]) -> None:
-        pass
 
     def collect(self, model: mesa.Model) -> None:
         """Nothing to do: the model records its counts as it steps."""
 
 
-class Model(Simulation, mesa.Model):
+class _ModelWorkings(Workings):
+    """Those of a Model, which may run as agents."""
+
+    def __init__(self, model: "Model", engine_choice: str | type[Site], *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.model, self.engine_choice = model, engine_choice
+
+    def make_engine(self, state: np.ndarray) -> Engine:
+        if self.engine_choice == "kernel":
+            return super().make_engine(state)
+        site_class = self.engine_choice if isinstance(self.engine_choice, type) else Site
+        engine = AgentsEngine(self.model, self.world, state, site_class)
+        self.model.grid = engine.space
+        return engine
+
+    def fork(self) -> Self:
+        if isinstance(self.engine_choice, type) and self.engine_choice is not Site:
+            raise InputError("Agents of your own cannot be run ahead. Step the model itself, and keep its states.")
+        return super().fork()
+
+
+class Model(Simulation, ModelBase):
     """An automaton on a habitat.
 
     model: a built-in name, the path of a model file, or a Rule.
@@ -87,30 +106,13 @@ class Model(Simulation, mesa.Model):
         if isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
             rng = np.random.default_rng(rng).integers(2**63)
         setup = Setup.resolve(model, preset, start, rng, settings)
-        self._engine_choice = engine
         mesa.Model.__init__(self, rng=setup.seed)
-        Simulation.__init__(self, setup, threads=threads, stop_when_extinct=stop_when_extinct, record=record)
+        self._begin(_ModelWorkings(self, engine, setup, threads, stop_when_extinct, record))
         self.datacollector = CountCollector(self)
-
-    def _make_engine(self, state: np.ndarray) -> Engine:
-        if self._engine_choice == "kernel":
-            return super()._make_engine(state)
-        site_class = self._engine_choice if isinstance(self._engine_choice, type) else Site
-        engine = AgentsEngine(self, self._world, state, site_class)
-        self.grid = engine.space
-        return engine
-
-    def _fork(self) -> Simulation:
-        if isinstance(self._engine_choice, type) and self._engine_choice is not Site:
-            raise InputError("Agents of your own cannot be run ahead. Step the model itself, and keep its states.")
-        return super()._fork()
-
-    def _restarted(self, setup: Setup) -> Simulation:
-        return model_of(setup, engine=self._engine_choice, threads=self._threads, record=self._record)
 
     @property
     def steps(self) -> int:
-        return self._steps
+        return workings_of(self).history.step if "spatialeco_workings" in vars(self) else 0
 
     @steps.setter
     def steps(self, count: int) -> None:
@@ -124,18 +126,7 @@ class Model(Simulation, mesa.Model):
         try:
             return super().advance(steps)
         finally:
-            self._set_mesa_clock()
-
-    def _set_mesa_clock(self) -> None:
-        """Mesa 3.5 steps from a schedule of events, which must restart from now."""
-        schedule = self.__dict__.get("_default_schedule")
-        if schedule is not None and self.time < self._steps:  # type: ignore[has-type]
-            from mesa.time import EventGenerator, Priority, Schedule
-
-            schedule.stop()
-            self.time = float(self._steps)
-            every_step = Schedule(interval=1.0, start=self.time + 1)
-            self._default_schedule = EventGenerator(self, self._do_step, every_step, priority=Priority.HIGH).start()
+            self._set_clock(self.steps)
 
     @classmethod
     def load(
@@ -165,9 +156,9 @@ class Model(Simulation, mesa.Model):
             stop_when_extinct=record["stop_when_extinct"],
             **record["parameters"],
         )
-        loaded._steps, loaded._history = record["steps"], [counts]
-        loaded._edited = True
-        loaded._set_mesa_clock()
+        workings = workings_of(loaded)
+        workings.history, workings.edited = History(counts, record["steps"], workings.history.keeps_all), True
+        loaded._set_clock(loaded.steps)
         return loaded
 
     # Mesa users write `model.tau = 1`, which must not be a silent no-op.
@@ -183,11 +174,19 @@ class Model(Simulation, mesa.Model):
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def _current_values(self) -> Mapping[str, Any]:
-        return self.__dict__["_world"].values if "_world" in self.__dict__ else {}
+        return workings_of(self).world.values if "spatialeco_workings" in vars(self) else {}
 
 
 def model_of(setup: Setup, **options: Any) -> Model:
     settings = {**setup.values, **setup.habitat}
     model = Model(setup.rule, setup.preset, start=setup.start, rng=setup.seed, **options, **settings)
-    model._setup = setup  # which remembers the file that the rule came from
+    workings_of(model).setup = setup  # which remembers the file that the rule came from
     return model
+
+
+def restarted(run: Simulation, setup: Setup) -> Simulation:
+    """A new run of the same kind."""
+    old = workings_of(run)
+    if isinstance(old, _ModelWorkings):
+        return model_of(setup, engine=old.engine_choice, threads=old.threads, record=old.history.keeps_all)
+    return Simulation(setup, threads=old.threads, record=old.history.keeps_all)

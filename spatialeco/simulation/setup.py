@@ -1,9 +1,8 @@
-"""A run's set-up, checked, and the ways to write it down so that it can be repeated."""
+"""A run's set-up, checked. `experiments/recipes.py` writes it down as a command, as Python or as a link."""
 
 import hashlib
 import os
 import secrets
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -108,45 +107,6 @@ class Setup:
         elif self.start != self.rule.shares(preset.start):
             changed["start"] = {state: share for state, share in self.start.items() if share}
         return changed
-
-    def command(self, steps: int) -> str:
-        words = ["spatialeco", "run", self.model, "--preset", self.preset]
-        for name, value in self.departures().items():
-            flag = "--" + name.replace("_", "-")
-            if name in self.values:
-                words += ["--set", assignment(name, value)]
-            elif isinstance(value, Mapping):
-                words += [word for pair in value.items() for word in (flag, "=".join(map(str, pair)))]
-            elif isinstance(value, bool):
-                words += [flag if value else "--no-" + flag[2:]]
-            elif name == "habitat_value":
-                words += [word for each in value for word in (flag, str(each))]
-            else:
-                text = habitat_settings.size_text(value) if name == "size" else str(value)
-                words += ["--start-file" if name == "start" else flag, text]
-        return shlex.join([*words, "--steps", str(steps), "--seed", str(self.seed)])
-
-    def python(self) -> str:
-        arguments = [
-            repr(self.model),
-            f"preset={self.preset!r}",
-            keywords(self.departures()),
-            f"rng={self.seed}",
-        ]
-        return f"from spatialeco import Model\n\nmodel = Model({', '.join(filter(None, arguments))})"
-
-
-def assignment(name: str, value: Any) -> str:
-    """NAME=VALUE, from which the value is read back exactly."""
-    return f"{name}={exact_text(value)}"
-
-
-def exact_text(value: Any) -> str:
-    return ";".join(",".join(map(str, row)) for row in value) if isinstance(value, tuple) else str(value).lower()
-
-
-def keywords(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name}={'inf' if value == float('inf') else value!r}" for name, value in values.items())
 
 
 def label_of(source: Any) -> str:

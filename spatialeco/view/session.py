@@ -12,7 +12,7 @@ import numpy as np
 
 from spatialeco.errors import InputError
 from spatialeco.rules.parameters import Parameter
-from spatialeco.simulation.setup import START
+from spatialeco.simulation.setup import START, Setup
 from spatialeco.simulation.simulation import Simulation
 from spatialeco.view.choices import uploads
 from spatialeco.view.choices.links import read_link, write_link
@@ -70,8 +70,15 @@ class Session:
             self._show([EquationsPane(menu, equations[0])])
             return
         setups = [menu.setup(choice) for choice in choices]
-        runs = [self._model._restarted(each) if self._model else Simulation(each, record=False) for each in setups]
+        runs = [self._new_run(each) for each in setups]
         self._show([RunPane(menu, *pair) for pair in zip(choices, runs, strict=True)])
+
+    def _new_run(self, setup: Setup) -> Simulation:
+        if self._model is None:
+            return Simulation(setup, record=False)
+        from spatialeco.simulation.model import restarted
+
+        return restarted(self._model, setup)
 
     def _show(self, panes: list[Pane]) -> None:
         self.panes = panes

@@ -14,7 +14,7 @@ import traitlets
 
 from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation, workings_of
 from spatialeco.storage import plain
 from spatialeco.view.choices.menu import Menu
 from spatialeco.view.panes.run_pane import RunPane
@@ -50,18 +50,18 @@ class LiveView(anywidget.AnyWidget):
 
     def __init__(self, session: Session, whole_page: bool = False) -> None:
         super().__init__(_whole_page=whole_page)
-        self._session = session
+        self.session = session
         self.on_msg(self._answer)
 
     @property
     def model(self) -> Simulation | Equations:
         """What is shown now. Reset, or a new habitat, makes a new model."""
-        self._session.on_open()
-        pane = self._session.panes[0]
+        self.session.on_open()
+        pane = self.session.panes[0]
         return pane.run if isinstance(pane, RunPane) else pane.equations
 
     def _answer(self, widget: Any, request: Mapping[str, Any], received: Sequence[Any]) -> None:
-        session, reply = self._session, {"id": request.get("id")}
+        session, reply = self.session, {"id": request.get("id")}
         try:
             try:
                 session.catch_up()
@@ -81,7 +81,7 @@ class LiveView(anywidget.AnyWidget):
 def watch(model: Simulation | Equations) -> LiveView:
     """The live view of a Model or of Equations, for a notebook. Playing it steps that same model."""
     if isinstance(model, Simulation):
-        return LiveView(Session(Menu(model._setup), model))
+        return LiveView(Session(Menu(workings_of(model).setup), model))
     if not isinstance(model, Equations):
         raise InputError('watch needs a Model or Equations, as in watch(Model("ants", "spirals")).')
     return LiveView(Session(Menu(model)))

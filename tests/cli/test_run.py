@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from spatialeco import Model
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.workings import Workings
 from tests.support import FOREST
 
 
@@ -100,13 +100,13 @@ def test_output_is_not_overwritten_unasked(cli, here):
 
 
 def test_ctrl_c_keeps_the_steps_done(cli, monkeypatch):
-    take = Simulation._take
+    take = Workings.take
 
     def interrupted(self, most):
         signal.raise_signal(signal.SIGINT)
         return take(self, min(most, 7))
 
-    monkeypatch.setattr(Simulation, "_take", interrupted)
+    monkeypatch.setattr(Workings, "take", interrupted)
     assert "stopped after 7 steps" in cli("run predator-prey --seed 1 --out out", code=130).out
     series = pd.read_csv("out/series.csv", index_col="step")
     assert len(series) == 8

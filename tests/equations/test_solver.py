@@ -14,7 +14,7 @@ def test_it_agrees_with_scipy(name, until):
     ours = equations.solve(until, until / 50, tolerance=1e-12)
     count = len(equations.variables)
     theirs = solve_ivp(
-        lambda time, x: equations._interpret(time, x)[:count],
+        lambda time, x: equations.form.interpret(time, x)[:count],
         (0, until),
         list(equations.start.values()),
         "DOP853",

@@ -161,13 +161,13 @@ def test_long_links_are_the_rewired_ones():
 def test_a_notebook_view_shares_its_model():
     model = Model(FOREST, habitat=nx.karate_club_graph(), rng=1, engine="agents")
     view = watch(model)
-    view._session.on_frame(1)
+    view.session.on_frame(1)
     model.advance(4)
     model.growth = 0.5
-    view._session.catch_up()
-    assert view.model is model and view._session.on_frame()["panes"][0]["series"][:, 0].tolist() == [0, 1, 2, 3, 4, 5]
-    assert view._session.describe(None)["layouts"][0]["places"].shape == (34, 2)
-    view._session.on_reset()
+    view.session.catch_up()
+    assert view.model is model and view.session.on_frame()["panes"][0]["series"][:, 0].tolist() == [0, 1, 2, 3, 4, 5]
+    assert view.session.describe(None)["layouts"][0]["places"].shape == (34, 2)
+    view.session.on_reset()
     assert (view.model.steps, view.model.growth, len(view.model.agents)) == (0, 0.5, 34)
 
 

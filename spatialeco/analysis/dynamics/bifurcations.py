@@ -48,7 +48,7 @@ def bifurcations(equations: Equations, parameter: str, values: Sequence[float]) 
     @cache
     def counts(value: float) -> tuple[int, int, int]:
         changed = equations.replace(**{parameter: value})
-        rests = [each for each in equilibria(changed) if each.point.all() or not equations._solver.positive]
+        rests = [each for each in equilibria(changed) if each.point.all() or not equations.form.solver.positive]
         seen[value] = _Portrait(rests, find_cycles(changed, rests), any(_on_corner(changed, each) for each in rests))
         return seen[value].counts
 
@@ -91,9 +91,9 @@ def bifurcations(equations: Equations, parameter: str, values: Sequence[float]) 
 
 
 def _on_corner(equations: Equations, rest: Equilibrium) -> bool:
-    if not equations._solver.kinks:
+    if not equations.form.solver.kinks:
         return False
-    below, above = (equations._interpret(0, rest.point * (1 + side * 1e-3))[2:] for side in (-1, 1))
+    below, above = (equations.form.kinks(rest.point * (1 + side * 1e-3)) for side in (-1, 1))
     return bool((below * above < 0).any())
 
 

@@ -11,7 +11,6 @@ from scipy import fft
 
 from spatialeco.analysis.dynamics.equilibria import NEUTRAL, eigenvalues, growth_rates, newton
 from spatialeco.equations.equations import Equations
-from spatialeco.equations.solver import Path
 from spatialeco.errors import InputError
 from spatialeco.rules.parameters import Parameter
 
@@ -41,7 +40,6 @@ class Attractor:
     low: dict[str, float]
     high: dict[str, float]
     heights: np.ndarray = field(repr=False)  # of the peaks; for a map, all values
-    _path: Path = field(repr=False)
 
     def __str__(self) -> str:
         if self.verdict == "cycle":
@@ -77,27 +75,32 @@ def attractor(
 
     Unless `window` is given, an undecided solution is followed for up to eight of them.
     """
-    settling = TRANSIENT.read(equations._transient if transient is None else transient)
-    span = WINDOW.read(equations._window if window is None else window)
-    solver, time = equations._solver, settling
-    state = solver.run(equations._start, [0, time], tolerance=_TOLERANCE).values[-1] if time else equations._start
-    for _ in range(1 if window or equations._closure else _PATIENCE):
-        found = _judge(equations, state, time, span, variable)
+    settling = TRANSIENT.read(equations.form.transient if transient is None else transient)
+    span = WINDOW.read(equations.form.window if window is None else window)
+    solver, time = equations.form.solver, settling
+    state = (
+        solver.run(equations.form.start, [0, time], tolerance=_TOLERANCE).values[-1] if time else equations.form.start
+    )
+    for _ in range(1 if window or equations.form.is_costly else _PATIENCE):
+        found, state = _judge(equations, state, time, span, variable)
         if found.verdict != "undecided":
             break
-        state, time = found._path.values[-1], time + span
+        time += span
     return found
 
 
-def _judge(equations: Equations, state: np.ndarray, time: float, span: float, variable: str | None) -> Attractor:
-    solver, named = equations._solver, len(equations.variables)
+def _judge(
+    equations: Equations, state: np.ndarray, time: float, span: float, variable: str | None
+) -> tuple[Attractor, np.ndarray]:
+    """The attractor over one window, and the state at its end."""
+    solver, named = equations.form.solver, len(equations.variables)
     options: dict[str, Any] = {"since": time, "tolerance": _TOLERANCE}
     times = time + (np.arange(int(span) + 1) if solver.discrete else np.linspace(0, span, 20_001))
     if variable is None:
         widths = np.ptp(solver.run(state, times[: max(3, len(times) // 10)], **options).values[:, :named], axis=0)
         watched = int(np.argmax(widths >= 0.1 * widths.max()))
     else:
-        watched = equations._index(variable)
+        watched = equations.form.index(variable)
     path = solver.run(state, times, tangent=True, peaks_of=watched, most_events=200_000 // len(state) + 5000, **options)
     values, times = path.values, times[: len(path.values)]
     # The displacement needs a moment to turn into the fastest direction.
@@ -107,7 +110,7 @@ def _judge(equations: Equations, state: np.ndarray, time: float, span: float, va
     verdict, period, peaks, zero_one = "undecided", math.nan, None, math.nan
     if (rest := _resting_point(equations, values)) is not None:
         verdict, values, marks = "point", rest[None], rest[None]
-        if not (solver.discrete and equations._closure):
+        if not (solver.discrete and equations.form.holds_shares):
             lyapunov = _growth_at_rest(equations, rest, state)
     else:
         if repeat := _repeat(marks, np.ptp(values[len(values) // 2 :], axis=0).max()):
@@ -120,7 +123,7 @@ def _judge(equations: Equations, state: np.ndarray, time: float, span: float, va
         zero_one = zero_one_test(thinned[-3000:]) if len(thinned) >= 100 else math.nan
     low, high = (dict(zip(equations.variables, end.tolist(), strict=False)) for end in (values.min(0), values.max(0)))
     name = equations.variables[watched]
-    return Attractor(
+    found = Attractor(
         verdict,
         float(lyapunov),
         zero_one,
@@ -130,8 +133,8 @@ def _judge(equations: Equations, state: np.ndarray, time: float, span: float, va
         low,
         high,
         marks[:, watched],
-        path,
     )
+    return found, path.values[-1]
 
 
 def _local_peaks(turn: np.ndarray) -> int:
@@ -144,7 +147,7 @@ def _resting_point(equations: Equations, values: np.ndarray) -> np.ndarray | Non
     late, early = (np.ptp(part, axis=0).max() for part in (values[-tenth:], values[-3 * tenth : -2 * tenth + 1]))
     if late < 1e-7 * size:
         # A species at a vanishing density that still grows will be back, as in a heteroclinic cycle.
-        returning = equations._solver.positive and (values[-1] > 1.01 * values[-tenth]).any()
+        returning = equations.form.solver.positive and (values[-1] > 1.01 * values[-tenth]).any()
         return None if returning else np.where(np.abs(values[-1]) < 1e-12 * size, 0, values[-1])
     if late < 1e-2 * size and late < early:
         for root in newton(equations, np.where(np.abs(values[-1:]) < 1e-9 * size, 0, values[-1:])):

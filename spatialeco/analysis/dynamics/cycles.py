@@ -25,11 +25,11 @@ class Cycle:
 
 def find_cycles(equations: Equations, rests: list[Equilibrium]) -> list[Cycle]:
     """Every cycle goes round an equilibrium that is no saddle, so look along a ray from each."""
-    if len(equations.variables) != 2 or equations._solver.discrete:
+    if len(equations.variables) != 2 or equations.form.solver.discrete:
         raise InputError("Cycles and bifurcations are traced for two differential equations. Use an orbit diagram.")
     cycles: list[Cycle] = []
     for rest in rests:
-        if rest.stability != "saddle" and (rest.point.all() or not equations._solver.positive):
+        if rest.stability != "saddle" and (rest.point.all() or not equations.form.solver.positive):
             for cycle in _around(equations, rest):
                 if not any(_same(cycle, known) for known in cycles):
                     cycles.append(cycle)
@@ -41,7 +41,7 @@ def _same(one: Cycle, other: Cycle) -> bool:
 
 
 def _around(equations: Equations, rest: Equilibrium) -> list[Cycle]:
-    solver, (x, y) = equations._solver, rest.point
+    solver, (x, y) = equations.form.solver, rest.point
     patience = 60 * np.pi / max(np.abs(rest.eigenvalues).min(), 1e-3)
     # The ray runs up or down from the equilibrium, whichever side the first variable falls on.
     side = 1 if solver.evaluate(np.array([x, y + 1e-4 * (abs(y) or 1)]))[0] < 0 else -1

@@ -31,13 +31,13 @@ class Equilibrium:
 
 def change(equations: Equations, points: np.ndarray) -> np.ndarray:
     """What is 0 at an equilibrium."""
-    solver = equations._solver
+    solver = equations.form.solver
     return solver.evaluate(points) - points * solver.discrete
 
 
 def eigenvalues(equations: Equations, point: np.ndarray) -> np.ndarray:
     """At a point, the fastest growing first."""
-    solver, n = equations._solver, len(point)
+    solver, n = equations.form.solver, len(point)
     steps = 1e-6 * np.maximum(np.abs(point), 1e-2)
     # A one-sided difference of second order, since a density of 0 has no other side.
     at, near, far = (solver.evaluate(point + times * np.diag(steps)) for times in range(3))
@@ -53,7 +53,7 @@ def eigenvalues(equations: Equations, point: np.ndarray) -> np.ndarray:
 
 
 def growth_rates(equations: Equations, values: np.ndarray) -> np.ndarray:
-    return np.log(np.abs(values).clip(1e-300)) if equations._solver.discrete else values.real
+    return np.log(np.abs(values).clip(1e-300)) if equations.form.solver.discrete else values.real
 
 
 def equilibria(equations: Equations) -> list[Equilibrium]:
@@ -61,8 +61,8 @@ def equilibria(equations: Equations) -> list[Equilibrium]:
 
     It is a search: among many variables it may miss some.
     """
-    solver, start = equations._solver, equations._start
-    if solver.discrete and equations._closure and equations._closure.has_slow_loop:
+    solver, start = equations.form.solver, equations.form.start
+    if solver.discrete and equations.form.has_slow_loop:
         raise InputError("Steps with a slow loop never rest. Ask for the equilibria of the ode approximation.")
     n, random = len(start), np.random.RandomState(0)
     if not solver.positive:
@@ -76,11 +76,11 @@ def equilibria(equations: Equations) -> list[Equilibrium]:
         guesses = present * np.where(start > 0, start, start.max() or 1) * 10 ** random.uniform(-1.3, 1, present.shape)
         if not few:
             guesses = np.r_[guesses, _visited(equations)]
-        if equations._closure:
+        if equations.form.holds_shares:
             guesses = guesses[guesses[:, -len(equations.variables) :].any(axis=1)]
             guesses /= guesses.sum(axis=1, keepdims=True)
     found = _distinct(newton(equations, guesses))
-    if found and n <= _ALL_SUBSETS_UP_TO and not equations._closure:
+    if found and n <= _ALL_SUBSETS_UP_TO and not equations.form.is_costly:
         # Near a fold or a corner, an equilibrium has a twin close by that few starts lead to.
         beside = np.concatenate([1 + size * np.eye(n) for size in (-0.1, -0.01, -1e-4, 1e-4, 0.01, 0.1)])
         found = _distinct([*found, *newton(equations, (np.array(found)[:, None] * beside).reshape(-1, n))])
@@ -107,20 +107,20 @@ def at_rest(equations: Equations, point: np.ndarray) -> Equilibrium:
 def _visited(equations: Equations) -> np.ndarray:
     """A solution's end and its mean, which lie near the equilibria that matter to it."""
     try:
-        values = equations._solver.run(equations._start, np.arange(201) * equations._until / 200).values
+        values = equations.form.solver.run(equations.form.start, np.arange(201) * equations.form.until / 200).values
     except InputError:
-        return equations._start[None]
+        return equations.form.start[None]
     return np.array([values[-1], values[100:].mean(axis=0)])
 
 
 def newton(equations: Equations, guesses: np.ndarray) -> np.ndarray:
     """The roots that these guesses lead to. A density of 0 stays 0, unless it has an inflow."""
-    positive, n = equations._solver.positive, guesses.shape[1]
+    positive, n = equations.form.solver.positive, guesses.shape[1]
     nudges = np.r_[np.zeros((1, n)), np.eye(n)] * 1e-7
     points, roots = guesses.astype(float), []
     with np.errstate(all="ignore"):
-        for _ in range(60 if equations._closure else 150):
-            if positive and not equations._closure:
+        for _ in range(60 if equations.form.is_costly else 150):
+            if positive and not equations.form.holds_shares:
                 points[points < 1e-12] = 0
                 points += (points == 0) * np.nan_to_num(change(equations, points)).clip(0)
             size = points if positive else 1 + np.abs(points)
@@ -150,15 +150,15 @@ def isoclines(
     """
     from contourpy import contour_generator
 
-    places = [equations._index(name) for name, _, _ in (x, y)]
-    count = 40 if equations._closure else 160  # a rule's equations run in Python
+    places = [equations.form.index(name) for name, _, _ in (x, y)]
+    count = 40 if equations.form.is_costly else 160
     axes = [np.linspace(low + 1e-9 * (high - low), high, count) for _, low, high in (x, y)]
-    points = np.tile(equations._start if through is None else through, (count, count, 1))
+    points = np.tile(equations.form.start if through is None else through, (count, count, 1))
     points[..., places[0]], points[..., places[1]] = np.meshgrid(*axes)
-    if equations._closure and 0 not in places:  # the first share is what the others leave
+    if equations.form.holds_shares and 0 not in places:  # the first share is what the others leave
         points[..., 0] = 1 - points[..., 1:].sum(axis=-1)
     changes = np.ma.masked_invalid(change(equations, points))
-    if equations._solver.positive:
+    if equations.form.solver.positive:
         changes[(points < 0).any(axis=-1)] = np.ma.masked
     lines = (contour_generator(axes[0], axes[1], changes[..., place]).lines(0) for place in places)
     return {x[0]: list(next(lines)), y[0]: list(next(lines))}  # type: ignore[arg-type]

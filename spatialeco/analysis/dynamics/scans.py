@@ -21,8 +21,8 @@ def orbit_diagram(
     equations: Equations, parameter: str, values: Sequence[float], variable: str | None = None, **times: float
 ) -> pd.DataFrame:
     """A row for each of a variable's late peaks, at each value of a parameter. `times` are those of `attractor`."""
-    variable = variable or equations.variables[int(equations._closure is not None)]
-    times = {"window": equations._window, **times}
+    variable = variable or equations.form.usual_variable
+    times = {"window": equations.form.window, **times}
     rows = []
     for value in values:
         found = attractor(equations.replace(**{parameter: value}), variable, **times)
@@ -63,7 +63,7 @@ def regimes(equations: Equations, grid: Mapping[str, Sequence[float]]) -> pd.Dat
     for values in product(*grid.values()):
         point = dict(zip(grid, values, strict=True))
         changed = equations.replace(**point)
-        inner = [each for each in equilibria(changed) if not equations._solver.positive or each.point.all()]
+        inner = [each for each in equilibria(changed) if not equations.form.solver.positive or each.point.all()]
         stable = sum(each.stability == "stable" for each in inner)
         rows.append(point | {"equilibria": len(inner), "stable": stable} | changed.facts)
     return pd.DataFrame(rows)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,13 +13,10 @@ import numpy as np
 from spatialeco.analysis.patterns import waves
 from spatialeco.analysis.patterns.patches import Patches, find_patches
 from spatialeco.analysis.patterns.size_laws import SizeLaw, fit_size_laws
+from spatialeco.analysis.patterns.snapshot import Snapshot, of_raster, of_run
 from spatialeco.errors import InputError, unknown
-from spatialeco.habitats.build import read_contents
-from spatialeco.habitats.files.contents import Raster
-from spatialeco.habitats.habitat import Habitat, Lattice, WellMixed
-from spatialeco.habitats.settings import resolve
+from spatialeco.habitats.habitat import Lattice, WellMixed
 from spatialeco.rules.parameters import Parameter, read_seed
-from spatialeco.rules.rule import OUTSIDE
 from spatialeco.simulation.simulation import Simulation
 
 if TYPE_CHECKING:
@@ -53,70 +50,34 @@ class Pattern:
     """
 
     def __init__(self, source: Any, state: Any = None, *, later: Any = None, **settings: Any) -> None:
-        self._later: Callable[[], np.ndarray | None] = lambda: None
-        if not isinstance(source, Simulation):
-            self._from_raster(source, state, later, settings)
-            return
-        if settings or later is not None:
+        if isinstance(source, Snapshot):
+            self.snapshot = source
+        elif not isinstance(source, Simulation):
+            self.snapshot = of_raster(source, state, later, settings)
+        elif settings or later is not None:
             raise InputError("A model has its own habitat and future. Leave out the settings that are for rasters.")
-        rule = source.rule
-        self._from_states(source.habitat, source.state, rule.states, rule.species, state)
-        step = source.steps
-        self._later = lambda: _next_state(source, step, self._state)
-
-    @classmethod
-    def _of_states(cls, *arguments: Any) -> Pattern:
-        pattern = cls.__new__(cls)
-        pattern._later = lambda: None
-        pattern._from_states(*arguments)
-        return pattern
-
-    def _from_states(
-        self, habitat: Habitat, codes: np.ndarray, states: Sequence[str], species: Sequence[str], state: Any
-    ) -> None:
-        names = species if state is None else state.split("+") if isinstance(state, str) else state
-        for name in names:
-            if name not in states:
-                raise unknown("state", name, states)
-        inside = codes != OUTSIDE
-        if np.count_nonzero(inside) != habitat.sites:  # some were cleared
-            habitat = replace(habitat, mask=inside)
-        self._habitat, self._state = habitat, codes
-        self.chosen = np.isin(np.arange(256), [states.index(name) for name in names])[codes]
-        three = next((each for each in (names, species, states) if len(each) == 3), [])
-        self._three: Sequence[float] = [states.index(name) for name in three]
-
-    def _from_raster(self, source: Any, values: Any, later: Any, given: Mapping[str, Any]) -> None:
-        settings = resolve({"read_as": "raster", **given, "habitat": source, "habitat_value": values}, {})
-        raster = _read_raster(settings)
-        inside = None if raster.missing is None or not raster.missing.any() else ~raster.missing
-        self._habitat = Lattice(raster.values.shape, inside, settings["wrap"], settings["neighbors"])
-        self._state, wanted = raster.values, settings.get("habitat_value", ())
-        self.chosen = raster.mask(wanted)
-        held = raster.held()
-        self._three = next((list(each) for each in (wanted, held[held != 0], held) if len(each) == 3), [])
-        if later is not None:
-            after = _read_raster(settings | {"habitat": later}).values
-            if after.shape != self._state.shape:
-                raise InputError(f"The rasters have shapes {self._state.shape} and {after.shape}. Make them match.")
-            self._later = lambda: after
+        else:
+            self.snapshot = of_run(source, state)
+        self.chosen = self.snapshot.chosen
 
     @cached_property
     def _patches(self) -> Patches | None:
-        return None if isinstance(self._habitat, WellMixed) else find_patches(self._habitat, self.chosen)
+        return (
+            None if isinstance(self.snapshot.habitat, WellMixed) else find_patches(self.snapshot.habitat, self.chosen)
+        )
 
     @cached_property
     def _spectrum(self) -> waves.Spectrum | None:
-        return waves.Spectrum(self._habitat, self.chosen) if self.chosen.ndim == 2 else None
+        return waves.Spectrum(self.snapshot.habitat, self.chosen) if self.chosen.ndim == 2 else None
 
     @cached_property
     def _next(self) -> np.ndarray | None:
-        return self._later()
+        return self.snapshot.later()
 
     @cached_property
     def _pairs(self) -> np.ndarray:
         """The shares of edges with none, one and both of their ends chosen."""
-        habitat = self._habitat
+        habitat = self.snapshot.habitat
         marks = self.chosen.view(np.uint8) if habitat.mask is None else np.where(habitat.mask, self.chosen, np.uint8(3))
         if isinstance(habitat, Lattice):
             ends = [habitat.pairs(marks, *step) for step in habitat.forward_steps]
@@ -147,15 +108,15 @@ class Pattern:
     @property
     def cores(self) -> np.ndarray | None:
         """The row and column of each spiral core; None unless three states lie on a grid."""
-        on_grid = len(self._three) and self._state.ndim == 2
-        return waves.spiral_cores(self._habitat, self._state, self._three) if on_grid else None
+        on_grid = len(self.snapshot.three) and self.snapshot.state.ndim == 2
+        return waves.spiral_cores(self.snapshot.habitat, self.snapshot.state, self.snapshot.three) if on_grid else None
 
     def size_laws(self, smallest: int = 1) -> list[SizeLaw]:
         """The laws fitted to the patches of `smallest` sites or more, the best first."""
         return fit_size_laws(self.patch_sizes, SMALLEST.read(smallest))
 
     def statistic(self, name: str) -> float:
-        cover = np.count_nonzero(self.chosen) / self._habitat.sites
+        cover = np.count_nonzero(self.chosen) / self.snapshot.habitat.sites
         value: Any = None
         match name:
             case "cover":
@@ -176,7 +137,7 @@ class Pattern:
             case "length":
                 value = next(iter(self.lengths), None)
             case "turnover":
-                value = None if self._next is None else self._inside(self._next != self._state).mean()
+                value = None if self._next is None else self._inside(self._next != self.snapshot.state).mean()
             case "spiral_cores":
                 value = None if (cores := self.cores) is None else len(cores)
             case _:
@@ -185,14 +146,12 @@ class Pattern:
 
     def shuffled(self, rng: Any = 0) -> Pattern:
         """The same states, dealt at random to the same sites."""
-        other = Pattern.__new__(Pattern)
-        other._habitat, other._three, other._later = self._habitat, self._three, lambda: self._next
-        sites = self._habitat.site_numbers
+        sites = self.snapshot.habitat.site_numbers
         dealt = np.random.default_rng(rng).permutation(sites)
-        other._state, other.chosen = self._state.copy(), self.chosen.copy()
-        for new, old in ((other._state, self._state), (other.chosen, self.chosen)):
+        state, chosen = self.snapshot.state.copy(), self.chosen.copy()
+        for new, old in ((state, self.snapshot.state), (chosen, self.chosen)):
             new.ravel()[sites] = old.ravel()[dealt]
-        return other
+        return Pattern(replace(self.snapshot, state=state, chosen=chosen, later=lambda: self._next))
 
     def table(self, shuffles: int = 0, rng: int = 0, statistics: Sequence[str] = tuple(STATISTICS)) -> pd.DataFrame:
         """Each statistic's value and, with `shuffles`, the shuffled maps' mean, middle 95% and two-sided p."""
@@ -210,19 +169,4 @@ class Pattern:
         return table
 
     def _inside(self, values: np.ndarray) -> np.ndarray:
-        return values if self._habitat.mask is None else values[self._habitat.mask]
-
-
-def _read_raster(settings: Mapping[str, Any]) -> Raster:
-    raster, _ = read_contents(settings)
-    if not isinstance(raster, Raster):
-        raise InputError("Pattern statistics need a raster or a model. For points and networks, run a model on them.")
-    return raster
-
-
-def _next_state(run: Simulation, step: int, state: np.ndarray) -> np.ndarray:
-    if run.steps != step or not np.array_equal(run._state_view(), state):
-        raise InputError("The model has changed since this Pattern was taken. Ask for turnover before stepping it.")
-    ahead = run._fork()
-    ahead.advance(1)
-    return ahead._state_view()
+        return values if self.snapshot.habitat.mask is None else values[self.snapshot.habitat.mask]

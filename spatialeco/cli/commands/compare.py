@@ -33,7 +33,7 @@ def compare(
     given = options.assignments(set_) | settings | {"steps": steps, "replicates": replicates, "rng": seed}
     with progress_bar("runs") as show:
         found = comparison.compare(model, preset, start=options.pairs("--start", start) or None, progress=show, **given)
-    setup = found._setup
+    setup = found.setup
     print(f"{setup.rule.name}, {replicates} runs of {steps} steps from seed {setup.seed}.")
     print("Who persists, and their mean share of sites in the second half:\n")
     rows = [[species, *map(_fate, fates.itertuples())] for species, fates in found.table.groupby("species", sort=False)]

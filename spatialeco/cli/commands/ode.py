@@ -68,9 +68,9 @@ def ode(
             for end in values[0], values[-1]:
                 equations.replace(**({"start": {key: end}} if name == "basins" else {key: end}))
     if variable:
-        equations._index(variable)
+        equations.form.index(variable)
     series = equations.solve(until, every, tolerance)  # type: ignore[arg-type]
-    seeded = f", seed {equations.seed}" * equations._is_random
+    seeded = f", seed {equations.seed}" * equations.form.is_random
     print(f"{equations.model.name}, preset {equations.preset}{seeded}, to time {series.index[-1]:g}:")
     ends = series.agg(["min", "max"]).T.assign(last=series.iloc[-1]).head(_MOST_ROWS)
     print_table(["variable", "lowest", "highest", "last"], ends.itertuples())

@@ -54,11 +54,12 @@ def patterns(
         run.advance(steps or 200)  # type: ignore[arg-type]
         found = {name: Pattern(run, name) for name in state or run.rule.species}
     elif Path(source).is_dir():
+        from spatialeco.analysis.patterns.snapshot import of_states
         from spatialeco.experiments.run_folder import read_final_state
 
         _refuse({"later": later, **of_model, **settings}, "a run's folder")
         habitat, codes, states, species = read_final_state(Path(source))
-        found = {name: Pattern._of_states(habitat, codes, states, species, name) for name in state or species}
+        found = {name: Pattern(of_states(habitat, codes, states, species, name)) for name in state or species}
     elif Path(source).suffix or Path(source).exists():
         if "radius" in settings:
             raise InputError(

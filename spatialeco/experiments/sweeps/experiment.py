@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import shlex
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
@@ -13,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spatialeco.errors import InputError
+from spatialeco.experiments.recipes import equations_command, run_command
 from spatialeco.experiments.sweeps.fingerprint import digest, of_source
 from spatialeco.experiments.sweeps.job import Job
 from spatialeco.experiments.sweeps.values import MAX_POINTS, under
@@ -72,14 +72,13 @@ class Experiment:
                 setup = job.setup(varied)
                 preset, settings = setup.preset, setup.departures()
                 settings |= self._portable({"habitat": setup.habitat["habitat"], "start": setup.start})
-                stops = [word for state in job.stop_when_extinct for word in ("--stop-when-extinct", state)]
-                words = [*shlex.split(setup.command(job.steps))[:-2], *stops]
+                command = run_command(setup, job.steps, job.stop_when_extinct, seeded=False)
             else:
-                equations = job.equations(varied)
-                preset, settings = equations.preset, equations._departures() | {"start": equations._given_start}
-                words = shlex.split(equations._command(equations._until, seeded=False))
+                form = job.equations(varied).form
+                preset, settings = form.given.preset, form.departures() | {"start": form.given.start}
+                command = equations_command(form, form.until, seeded=False)
             key = digest([self.seed, job.declared.name, preset, settings])
-            yield Point(key, varied, [self._label(*each) for each in varied.items()], shlex.join(words))
+            yield Point(key, varied, [self._label(*each) for each in varied.items()], command)
 
     def _portable(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """With files and objects as fingerprints, so that moving the folder changes nothing."""

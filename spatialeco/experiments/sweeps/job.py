@@ -18,7 +18,7 @@ from spatialeco.models.catalog import find_model, load_file
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import System
 from spatialeco.simulation.setup import START, Setup
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation, workings_of
 
 if TYPE_CHECKING:
     from spatialeco.analysis.patterns.measures import Measures
@@ -134,7 +134,8 @@ class Job:
         equations = Equations(
             self.declared, preset, start=start, rng=seed, approximation=self.approximation, **settings
         )
-        equations._name = self.model if isinstance(self.model, str) else equations._name
+        if isinstance(self.model, str):
+            equations.form.given.name = self.model
         return equations
 
     def run(self, task: Task) -> Outcome:
@@ -162,7 +163,7 @@ class Job:
             if run.steps == self.steps or not run.running:
                 break
             run.advance(min(record.pattern_every or _STEPS_AT_ONCE, self.steps - run.steps))
-        counts, history = run.counts, run._recorded()
+        counts, history = run.counts, workings_of(run).history.rows
         lost = "+".join(state for state in self.stop_when_extinct if not counts[state])
         row: list[Any] = [run.steps, lost or None, *counts.values()]
         if record.mean_cover:

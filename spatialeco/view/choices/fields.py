@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from spatialeco.equations.equations import APPROXIMATIONS, Equations
+from spatialeco.equations.derived import APPROXIMATIONS
+from spatialeco.equations.equations import Equations
+from spatialeco.experiments.recipes import exact_text
 from spatialeco.habitats import settings
 from spatialeco.rules.parameters import Parameter, Switch
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import Matrix
-from spatialeco.simulation.setup import START, Setup, exact_text, label_of
+from spatialeco.simulation.setup import START, Setup, label_of
 from spatialeco.view.choices.menu import EQUATIONS, GIVEN, Choice, Menu
 
 Field = dict[str, Any]
@@ -76,8 +78,8 @@ def of_equations(menu: Menu, choice: Choice, equations: Equations, until: float)
     model, preset = _identity(menu, choice, EQUATIONS), equations.model.preset(equations.preset).settings
     model += [_one_of("approximation", choice.approximation, APPROXIMATIONS)] if choice.approximation else []
     model += [_text("until", f"{until:g}", "how long the solution is")]
-    model += [_text("seed", choice.seed)] if equations._is_random else []
-    starts = {name: value for name, value in equations.start.items() if name != getattr(equations.model, "empty", None)}
+    model += [_text("seed", choice.seed)] if equations.form.is_random else []
+    starts = {name: value for name, value in equations.start.items() if name != equations.form.empty}
     return {
         "model": model,
         "parameters": [_declared(each, equations.parameters[each.name], preset) for each in equations.model.parameters],

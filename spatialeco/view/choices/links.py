@@ -1,14 +1,13 @@
 """A set-up as the query of a link. The settings of a second run begin with `b.`."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from spatialeco.errors import InputError
-from spatialeco.habitats.settings import READERS, is_generated, size_text
-from spatialeco.rules.rule import Rule
-from spatialeco.simulation.setup import START, exact_text
-from spatialeco.view.choices.menu import EQUATIONS, GIVEN, NEW, SHAPING, Choice, Menu
+from spatialeco.experiments.recipes import equations_link_fields, run_link_fields
+from spatialeco.habitats.settings import READERS, is_generated
+from spatialeco.simulation.setup import START
+from spatialeco.view.choices.menu import GIVEN, NEW, SHAPING, Choice, Menu
 
 SECOND = "b."
 _OF_THE_PAGE = "view."  # how it is shown, which the browser reads for itself
@@ -19,38 +18,27 @@ _MOST_FIELDS = 400
 def write_link(menu: Menu, choices: Sequence[Choice]) -> str:
     fields = {"model": choices[0].model}
     for prefix, choice in zip(("", SECOND), choices, strict=False):
-        fields |= {prefix + name: _text(name, value) for name, value in _departures(menu, choice).items()}
+        fields |= {prefix + name: text for name, text in _fields(menu, choice).items()}
     return urlencode(fields)
 
 
-def _text(name: str, value: Any) -> str:
-    if name == "size":
-        return size_text(value)
-    return value if isinstance(value, str) else "" if value is None else exact_text(value)
-
-
-def _departures(menu: Menu, choice: Choice) -> dict[str, Any]:
+def _fields(menu: Menu, choice: Choice) -> dict[str, str]:
     if menu.is_automaton(choice):
-        setup = menu.setup(choice)
-        changed = setup.departures()
-        own_shares = isinstance(changed.pop("start", None), Mapping)
-        start = {state: setup.start[state] for state in setup.rule.species if own_shares}
-        if not is_generated(setup.habitat["habitat"]):  # an upload cannot be linked to
-            given = menu.has_given_habitat(choice)
-            changed = {name: changed[name] for name in changed if name not in READERS or (given and name in SHAPING)}
-            changed |= {"habitat": GIVEN} if given else {}
-        elif menu.given_habitat:
-            changed["habitat"] = setup.habitat["habitat"]
+        changed = _run_fields(menu, choice)
     else:
-        equations = menu.equations(choice)
-        changed = {name: value for name, value in equations._departures().items() if name not in READERS}
-        changed |= {"habitat": EQUATIONS, "approximation": choice.approximation} if choice.approximation else {}
-        changed |= {"until": choice.until} if choice.until else {}
-        start = equations._given_start
-        if start and isinstance(equations.model, Rule):
-            start = {state: equations.start[state] for state in equations.model.species}
-    starts = {START + name: value for name, value in start.items()}
-    return {"preset": choice.preset, **changed, **starts, "seed": choice.seed}
+        changed = equations_link_fields(menu.equations(choice).form, choice.until)
+    return {"preset": choice.preset, **changed, "seed": str(choice.seed)}
+
+
+def _run_fields(menu: Menu, choice: Choice) -> dict[str, str]:
+    """A link names no file: it can ask for the habitat that the page was opened with, but not for an upload."""
+    setup = menu.setup(choice)
+    fields, habitat = run_link_fields(setup), setup.habitat["habitat"]
+    if is_generated(habitat):
+        return fields | {"habitat": habitat} if menu.given_habitat else fields
+    if menu.has_given_habitat(choice):
+        return {name: fields[name] for name in fields if name not in READERS or name in SHAPING} | {"habitat": GIVEN}
+    return {name: fields[name] for name in fields if name not in READERS}
 
 
 def read_link(menu: Menu, query: str) -> tuple[list[Choice], list[str]]:

@@ -67,9 +67,11 @@ class Menu:
             )
             self.given_habitat = {} if is_generated(given.habitat["habitat"]) else dict(given.habitat)
         else:
-            declared, named = given.model, given._name
-            start = given._given_start or None
-            self.opening = Choice(declared.name, given.preset, given.seed, given._given, start, given.approximation)
+            declared, named = given.model, given.form.given.name
+            start = given.form.given.start or None
+            self.opening = Choice(
+                declared.name, given.preset, given.seed, given.form.given.parameters, start, given.approximation
+            )
         self.models = {name: find_model(name) for name in MODELS} | {declared.name: declared}
         self._named = {declared.name: named}
 
@@ -90,7 +92,7 @@ class Menu:
     def equations(self, choice: Choice) -> Equations:
         options: dict[str, Any] = {"start": choice.start, "rng": choice.seed, "approximation": choice.approximation}
         equations = Equations(self.models[choice.model], choice.preset, **options, **choice.settings)
-        equations._name = self._named.get(choice.model, choice.model)
+        equations.form.given.name = self._named.get(choice.model, choice.model)
         check_limit(len(equations.variables), MAX_VARIABLES, "variables on the page", "Use fewer, or `spatialeco ode`.")
         return equations
 

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spatialeco.simulation.setup import Setup, keywords
+from spatialeco.experiments.recipes import keywords, run_command, run_python
+from spatialeco.simulation.setup import Setup
 
 _MOST_CHARACTERS = 200_000
 _MOST_MARKS = 40
@@ -47,7 +48,7 @@ class Edits:
     def repeat(self, now: Setup, steps: int) -> Mapping[str, str]:
         """The command and the Python that repeat the run. `now` has the parameters as they stand."""
         by_hand = any(edit.step or not edit.parameter for edit in self._edits)
-        lines, step = [(self._setup if by_hand and self.whole else now).python()], 0
+        lines, step = [run_python(self._setup if by_hand and self.whole else now)], 0
         for edit in self._edits if by_hand and self.whole else ():
             lines += [f"model.advance({edit.step - step})"] * (edit.step > step) + [edit.code]
             step = edit.step
@@ -59,7 +60,7 @@ class Edits:
                 "The Python repeats the changes made during the run. The command has the present settings throughout."
             )
         return {
-            "command": now.command(steps),
+            "command": run_command(now, steps),
             "python": "\n".join([*lines, f"model.advance({steps - step})"]),
             "note": note,
         }

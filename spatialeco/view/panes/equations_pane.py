@@ -13,6 +13,7 @@ from spatialeco.analysis.dynamics.chaos import attractor
 from spatialeco.analysis.dynamics.cycles import find_cycles
 from spatialeco.analysis.dynamics.equilibria import equilibria, isoclines
 from spatialeco.errors import InputError, unknown
+from spatialeco.experiments.recipes import equations_command, equations_python
 from spatialeco.plots.picture import on_white
 from spatialeco.rules.parameters import Parameter, as_text
 from spatialeco.rules.rule import Rule
@@ -36,11 +37,11 @@ class EquationsPane:
     def __init__(self, menu: Menu, choice: Choice, earlier: Sequence[Any] = ()) -> None:
         self._menu, self.choice = menu, choice
         self.equations = equations = menu.equations(choice)
-        self._until = choice.until or equations._until
-        self._every = self._until / np.clip(_SAMPLES[0] * self._until / equations._until, *_SAMPLES)
-        if equations._closure:  # its equations run in Python
+        self._until = choice.until or equations.form.until
+        self._every = self._until / np.clip(_SAMPLES[0] * self._until / equations.form.until, *_SAMPLES)
+        if equations.form.is_costly:
             self._every = self._until / 1000
-        if equations._solver.discrete:
+        if equations.form.solver.discrete:
             self._until, self._every = round(self._until), math.ceil(self._every)
         self._series = equations.solve(self._until, self._every)
         self.earlier, self._earlier_paths = list(earlier[-_MOST_EARLIER:]), []
@@ -51,11 +52,11 @@ class EquationsPane:
 
     def describe(self) -> dict[str, Any]:
         equations, model, series = self.equations, self.equations.model, self._series
-        group_of = {name: group for group, members in equations._groups.items() for name in members}
-        moving = series.drop(columns=[getattr(model, "empty", None)], errors="ignore")
+        group_of = {name: group for group, members in equations.form.groups.items() for name in members}
+        moving = series.drop(columns=[equations.form.empty], errors="ignore")
         widest = moving.std().nlargest(3).index
         return {
-            "story": _NO_SPACE if equations._closure else model.preset(equations.preset).description,
+            "story": _NO_SPACE if equations.approximation else model.preset(equations.preset).description,
             "states": [
                 {
                     "name": name,
@@ -73,9 +74,9 @@ class EquationsPane:
             "path": series.to_numpy(np.float32),
             "earlier": self._earlier_paths,
             "widest": [name for name in moving if name in widest],
-            "unit": equations._unit,
-            "positive": equations._solver.positive,
-            "discrete": equations._solver.discrete,
+            "unit": equations.form.unit,
+            "positive": equations.form.solver.positive,
+            "discrete": equations.form.solver.discrete,
         }
 
     def portrait(self, axes: Sequence[Sequence[Any]]) -> dict[str, Any]:
@@ -84,11 +85,11 @@ class EquationsPane:
         x, y = ((str(name), _LIMIT.read(low), _LIMIT.read(high)) for name, low, high in axes)
         if equations.approximation not in (None, "ode") or x[0] == y[0] or len(equations.variables) > _MOST_TO_SEARCH:
             return {"isoclines": {}, "equilibria": [], "cycles": []}
-        rests, plane = equilibria(equations), [equations._index(x[0]), equations._index(y[0])]
+        rests, plane = equilibria(equations), [equations.form.index(x[0]), equations.form.index(y[0])]
         lines = isoclines(equations, x, y, self._series.iloc[len(self._series) // 2 :].mean().to_numpy())
         cycles = []
         with suppress(InputError):  # they are traced only in a plane
-            cycles = find_cycles(equations, rests) if not equations._closure else []
+            cycles = find_cycles(equations, rests) if not equations.form.holds_shares else []
         return {
             "isoclines": {name: [line.astype(np.float32) for line in lines[name]] for name in lines},
             "equilibria": [{"point": each.point[plane].tolist(), "stability": each.stability} for each in rests],
@@ -101,8 +102,8 @@ class EquationsPane:
 
     def repeat(self) -> Mapping[str, str]:
         return {
-            "command": self.equations._command(self._until),
-            "python": self.equations._python(self._until),
+            "command": equations_command(self.equations.form, self._until),
+            "python": equations_python(self.equations.form, self._until),
             "note": "",
         }
 

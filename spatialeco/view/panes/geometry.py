@@ -6,7 +6,7 @@ import numpy as np
 
 from spatialeco.habitats.habitat import Graph, Habitat, Lattice
 from spatialeco.plots.picture import dot_radius
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation, workings_of
 
 _MOST_SHORT_LINKS, _MOST_LONG_LINKS = 40_000, 250
 
@@ -28,7 +28,7 @@ def layout(habitat: Habitat) -> dict[str, Any]:
 def long_links(run: Simulation) -> dict[str, Any]:
     """An even sample of them, from the habitat and from each species' own graph."""
     habitat = run.habitat
-    graphs = [*run._world.own_graphs.values(), *([habitat.adjacency] if isinstance(habitat, Graph) else [])]
+    graphs = [*workings_of(run).world.own_graphs.values(), *([habitat.adjacency] if isinstance(habitat, Graph) else [])]
     found = [edges[_is_long(habitat, edges)] for edges in (graph.edges() for graph in graphs)]
     links = np.concatenate([np.empty((0, 2), int), *found])
     return {"links": links[:: len(links) // _MOST_LONG_LINKS + 1].astype(np.int32), "count": len(links)}

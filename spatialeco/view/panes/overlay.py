@@ -15,7 +15,7 @@ class Overlay:
     """It starts from step 0, and catches up with the run a little on each frame."""
 
     def __init__(self, equations: Equations) -> None:
-        self._solver, self._state, self._shares = equations._solver, equations._start, len(equations.variables)
+        self._solver, self._state, self._shares = equations.form.solver, equations.form.start, len(equations.variables)
         self.trace = Trace(self._shares)
         self.trace.extend(0, self._state[None, : self._shares])
 

@@ -14,7 +14,7 @@ from spatialeco.errors import InputError, unknown
 from spatialeco.plots.animation import still, write_gif
 from spatialeco.plots.picture import Painter, on_white
 from spatialeco.rules.declaration import OUTSIDE_COLOR
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation, fork, workings_of
 from spatialeco.view.choices import fields
 from spatialeco.view.choices.menu import Choice, Menu, check_cells
 from spatialeco.view.panes import geometry
@@ -43,18 +43,21 @@ class RunPane:
         self._read_history()
 
     def _read_history(self) -> None:
-        run, counts = self.run, self.run._recorded()
+        run, counts = self.run, workings_of(self.run).history.rows
         self.trace, self._lost = Trace(len(run.rule.states)), run.extinctions
         self.trace.extend(run.steps + 1 - len(counts), counts)
         self._opening = dict(zip(run.rule.states, counts[0] / max(1, counts[0].sum()), strict=True))
-        self._edits, self._values = Edits(run._setup, whole=not run._edited), dict(run.parameters)
+        self._edits, self._values = (
+            Edits(workings_of(run).setup, whole=workings_of(run).repeatable),
+            dict(run.parameters),
+        )
         self.choice = replace(self.choice, settings={**self.choice.settings, **self._values})
 
     def catch_up(self) -> bool:
         """Whether a notebook has changed the model since the last request."""
         run = self.run
         changed = run.parameters != self._values
-        if changed or run.steps != self.trace.step or (run._engine.counts() != self.trace.last).any():
+        if changed or run.steps != self.trace.step or (workings_of(run).engine.counts() != self.trace.last).any():
             self._read_history()
             self._overlays = {}
         return changed
@@ -89,7 +92,7 @@ class RunPane:
         where = np.unravel_index(np.unique(sites[(sites >= 0) & (sites < run.habitat.cells)]), run.habitat.shape)
         run.paint(where, state)
         self._edits.paint(run.steps, where, state)
-        self._note(run.steps, run._engine.counts()[None])
+        self._note(run.steps, workings_of(run).engine.counts()[None])
 
     def _note(self, first_step: int, counts: np.ndarray) -> None:
         if not len(counts):
@@ -106,7 +109,7 @@ class RunPane:
     def frame(self, recent: bool, overlays: Sequence[str]) -> dict[str, Any]:
         reached = [self._overlay(name).follow(max(_SHORTEST_PLOT, self.run.steps)) for name in overlays]
         return {
-            "state": _packed(self.run._state_view().ravel(), len(self.run.rule.states)),
+            "state": _packed(workings_of(self.run).state.ravel(), len(self.run.rule.states)),
             "counts": self.trace.last.tolist(),
             "series": self.trace.plotted(recent),
             "lost": self._lost,
@@ -121,11 +124,12 @@ class RunPane:
         if name not in APPROXIMATIONS:
             raise unknown("overlay", name, APPROXIMATIONS)
         if name not in self._overlays:
-            self._overlays[name] = Overlay(approximate(self.run._setup, name, self._values, self._opening))
+            self._overlays[name] = Overlay(approximate(workings_of(self.run).setup, name, self._values, self._opening))
         return self._overlays[name]
 
     def patterns(self, state: Any) -> dict[str, Any]:
         from spatialeco.analysis.patterns.pattern import Pattern
+        from spatialeco.analysis.patterns.waves import Spectrum
 
         self.run.rule.code(state)
         if not self.trace.last.any():
@@ -133,12 +137,13 @@ class RunPane:
         pattern = Pattern(self.run, [state])
         sizes, counts = np.unique(pattern.patch_sizes, return_counts=True)
         at_least = np.cumsum(counts[::-1])[::-1]
-        spectrum = pattern._spectrum.by_octave() if pattern._spectrum else (np.empty(0), np.empty(0))
+        spectrum = Spectrum(pattern.snapshot.habitat, pattern.chosen) if pattern.chosen.ndim == 2 else None
+        octaves = spectrum.by_octave() if spectrum else (np.empty(0), np.empty(0))
         return {
             "patches": int(counts.sum()),
             "sizes": np.column_stack([sizes, at_least]).astype(np.float32),
-            "spectrum": np.column_stack(spectrum)[::8].astype(np.float32),
-            "lengths": pattern.lengths[:2],
+            "spectrum": np.column_stack(octaves)[::8].astype(np.float32),
+            "lengths": spectrum.lengths()[:2] if spectrum else [],
         }
 
     def repeat(self) -> dict[str, str]:
@@ -151,7 +156,7 @@ class RunPane:
             if self.trace.every > 1:
                 note = f"The page keeps one step in {self.trace.every} of a run this long. For all, run its command."
         elif kind == "state":
-            np.save(file, run._state_view())
+            np.save(file, workings_of(run).state)
         elif kind == "picture":
             painter = Painter(run.habitat, max(900, *run.habitat.shape * (len(run.habitat.shape) == 2)))
             still(run, painter).save(file, "PNG")
@@ -164,7 +169,7 @@ class RunPane:
 
     def _film(self, every: int) -> list[Any]:
         """Of the steps that come next, which the run itself has yet to take."""
-        ahead, painter = self.run._fork(), Painter(self.run.habitat)
+        ahead, painter = fork(self.run), Painter(self.run.habitat)
         frames: list[Any] = []
         deadline = time.monotonic() + _FILM_SECONDS
         while len(frames) < _FILM_FRAMES and time.monotonic() < deadline:
