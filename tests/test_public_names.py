@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import spatialeco
@@ -14,7 +15,9 @@ def test_type_checkers_are_shown_exactly_the_public_names():
     (for_checkers,) = [each for each in source.body if isinstance(each, ast.If)]
     homes = {name.asname: line.module for line in for_checkers.body for name in line.names}
     public = [name for name in spatialeco.__all__ if name != "__version__"]
-    assert homes == {name: getattr(spatialeco, name).__module__ for name in public}
+    assert sorted(homes) == sorted(public)
+    for name, home in homes.items():
+        assert getattr(import_module(home), name) is getattr(spatialeco, name)
 
 
 def test_annotations_are_types_and_not_text():
