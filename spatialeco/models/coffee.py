@@ -114,5 +114,12 @@ COFFEE = Rule(
             {"habitat": "clustered", "cover": 0.45, "patch_scale": 1, **BEETLE_GRAPH},
             WITHOUT_ANTS,
         ),
+        Preset(
+            "tau-25",
+            "Our rates, and not the paper's: a beetle that flies a little more moves the critical tau to about the "
+            "25 that the paper reports. On a large lattice, set tau 20 beside tau 30.",
+            {"beetle_flight": 0.055},
+            WITH_ANTS,
+        ),
     ],
 )

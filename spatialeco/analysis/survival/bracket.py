@@ -139,9 +139,12 @@ class Search:
         inward = 1 if end is bracket.low else -1
         value = self.span.rounded(end.value + inward * move, move)
         stage = max(0, end.stage + 1 - end.spare)
-        # A value that is undecided on the way there comes first.
         on_the_way = [each for each in self.trials if 0 < inward * (each.value - end.value) <= abs(value - end.value)]
-        if on_the_way:
-            nearest = min(on_the_way, key=lambda each: abs(each.value - end.value))
-            return Request(nearest.value, max(stage, nearest.stage + 1))
-        return Request(value, stage)
+        if not on_the_way:
+            return Request(value, stage)
+        undecided = min(on_the_way, key=lambda each: abs(each.value - end.value))
+        if undecided.stage > stage and self.span.has_room(end.value, undecided.value):
+            # It has resisted longer runs already, so come closer to it first.
+            gap = abs(undecided.value - end.value)
+            return Request(self.span.rounded((end.value + undecided.value) / 2, gap), stage)
+        return Request(undecided.value, max(stage, undecided.stage + 1))

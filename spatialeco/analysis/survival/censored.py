@@ -9,6 +9,9 @@ from scipy import optimize, special
 
 NOISES = ("lognormal", "Weibull")
 _LOG_LOG_2 = math.log(math.log(2))  # moves Weibull noise to a median of 0
+_HIGHEST_LOG_HAZARD = 12  # it is continued as a line beyond, which no good fit reaches
+_LEAST_FIRST_SPREAD = 0.3
+_HALF_A_STEP = 0.5  # in place of a time of 0, which has no logarithm
 _SPREAD_BOUNDS = [(-7.0, 3.0), (-4.0, 4.0)]  # of log spread: at the lowest x, and its change to the highest
 
 # From coefficients to the log median at each distinct x (inf: never), and its derivatives by them.
@@ -35,9 +38,10 @@ class Times:
     def __init__(self, x: np.ndarray, time: np.ndarray, ended: np.ndarray) -> None:
         rows, self._weights = np.unique(np.column_stack([x, time, ended]), axis=0, return_counts=True)
         self.values, self._at = np.unique(rows[:, 0], return_inverse=True)
-        self._log_time, self._ended = np.log(rows[:, 1].clip(0.5)), rows[:, 2] > 0
+        self._log_time, self._ended = np.log(rows[:, 1].clip(_HALF_A_STEP)), rows[:, 2] > 0
         self.with_endings = np.bincount(self._at, self._ended) > 0
         low, high = self.values[self.with_endings][[0, -1]]
+        self.highest_with_endings = float(high)
         self._along = ((rows[:, 0] - low) / (high - low)).clip(0, 1)
         self.typical = np.bincount(self._at, self._weights * self._log_time) / np.bincount(self._at, self._weights)
 
@@ -46,8 +50,8 @@ class Times:
             return self._cost(curve, noise, unknowns)
 
         scatter = np.std((self._log_time - curve(guess)[0][self._at])[self._ended])
-        bounds = [(None, None)] * len(guess) + _SPREAD_BOUNDS  # type: ignore[operator]
-        start = np.r_[guess, math.log(max(scatter, 0.3)), 0]
+        bounds = [*((None, None) for _ in guess), *_SPREAD_BOUNDS]
+        start = np.r_[guess, math.log(max(scatter, _LEAST_FIRST_SPREAD)), 0]
         options = {"ftol": 1e-14, "gtol": 1e-7, "maxiter": 2000, "maxls": 60}
         best = optimize.minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
 
@@ -70,8 +74,9 @@ class Times:
             terms, slopes = np.where(self._ended, log_density, log_beyond), -np.where(self._ended, w, hazard)
         else:
             shifted = w + _LOG_LOG_2
-            hazard = np.exp(shifted.clip(max=12))  # continued as a line beyond, which no good fit reaches
-            terms, slopes = self._ended * shifted - hazard * (1 + (shifted - 12).clip(0)), self._ended - hazard
+            hazard = np.exp(shifted.clip(max=_HIGHEST_LOG_HAZARD))
+            terms = self._ended * shifted - hazard * (1 + (shifted - _HIGHEST_LOG_HAZARD).clip(0))
+            slopes = self._ended - hazard
         total = self._weights @ (terms - self._ended * (log_spread + self._log_time))
         by_median = np.bincount(self._at, -self._weights * slopes / np.exp(log_spread))
         by_spread = -self._weights * (slopes * w + self._ended)

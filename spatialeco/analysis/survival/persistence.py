@@ -17,7 +17,8 @@ BINS_PER_DOUBLING = 4  # of time
 LOST_SLOPE = -1.0  # of log cover against log time
 LEVEL_SLOPE = 0.2  # either way
 _EASING = 0.7  # a fall is ending if each doubling of time loses less than this share of the one before
-_SURE_OF_SLOPE = 0.975  # each end of a 95% interval
+_EACH_END = 0.975  # of a 95% interval
+_SURE_OF_DECAY = 0.95  # which has only one end
 _SURE_OF_RISK = 0.995  # stricter, since the risk has no margin around a half
 
 
@@ -49,15 +50,15 @@ class Covers:
         return np.average(self.means[:, chosen], axis=1, weights=np.diff(self.ends, prepend=0)[chosen])
 
 
-def mean_and_reach(values: np.ndarray) -> tuple[float, float]:
-    """The mean, and half the width of its 95% interval."""
+def mean_and_reach(values: np.ndarray, sure: float = _EACH_END) -> tuple[float, float]:
+    """The mean, and half the width of its interval."""
     error = values.std(ddof=1) / math.sqrt(len(values))
-    return float(values.mean()), float(special.stdtrit(len(values) - 1, _SURE_OF_SLOPE) * error)
+    return float(values.mean()), float(special.stdtrit(len(values) - 1, sure) * error)
 
 
-def _surely_above(one: np.ndarray, other: np.ndarray) -> bool:
+def _surely_above(one: np.ndarray, other: np.ndarray, sure: float = _EACH_END) -> bool:
     """By a paired t test over the runs."""
-    mean, reach = mean_and_reach(one - other)
+    mean, reach = mean_and_reach(one - other, sure)
     return mean > reach
 
 
@@ -76,7 +77,8 @@ def _decays(covers: Covers) -> bool:
         return False
     # Late in a decay the few survivors differ widely, so it may show surely only over a longer time.
     return any(
-        _surely_above(before * 2 ** (LOST_SLOPE * doublings), now) for doublings, before in enumerate(earlier, 1)
+        _surely_above(before * 2 ** (LOST_SLOPE * doublings), now, _SURE_OF_DECAY)
+        for doublings, before in enumerate(earlier, 1)
     )
 
 
@@ -93,7 +95,7 @@ def _is_level(covers: Covers) -> bool:
     return not is_falling or bool(fall_is_easing)
 
 
-def risk_interval(lost: int, runs: int, sure: float = _SURE_OF_SLOPE) -> tuple[float, float]:
+def risk_interval(lost: int, runs: int, sure: float = _EACH_END) -> tuple[float, float]:
     """Clopper and Pearson's, for the chance of a loss."""
     low = special.betaincinv(lost, runs - lost + 1, 1 - sure) if lost else 0.0
     high = special.betaincinv(lost + 1, runs - lost, sure) if lost < runs else 1.0

@@ -77,7 +77,7 @@ class LongRun:
 
     FIRST_STEPS = 512
     STAGES_PER_DOUBLING = 2  # of the steps, and with them of the cells
-    CELLS_PER_STEP = 8
+    CELLS_PER_STEP = 6
     LARGEST_SIDE = 2048
     RUNS = 8
     FEWEST_STEPS_TO_PERSIST = 2048

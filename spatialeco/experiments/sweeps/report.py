@@ -1,10 +1,10 @@
 """A sweep's analysis, as figures, tables and one page."""
 
-from __future__ import annotations
-
 import math
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from spatialeco.analysis.survival.curves import finished, groups, kaplan_meier, 
 from spatialeco.analysis.survival.threshold import ThresholdFit, fit_threshold
 from spatialeco.errors import InputError, unknown
 from spatialeco.experiments.run_folder import write_frame
+from spatialeco.experiments.sweeps.follow_up import critical_command
 from spatialeco.experiments.sweeps.runner import read_results
 from spatialeco.experiments.sweeps.store import reading
 from spatialeco.experiments.web_page import WebPage
@@ -26,6 +27,11 @@ def report(folder: str | os.PathLike[str], against: str | None = None) -> Path:
     """Write report.html, figures/ and the tables of the analysis into a sweep's folder, and return the page's path.
 
     `against` is the varied setting along the x axis: by default tau, or else the one with most values.
+
+    >>> from spatialeco import sweep
+    >>> _ = sweep({"model": "predator-prey", "size": 10, "steps": 20}, "few", workers=1)
+    >>> report("few").name
+    'report.html'
     """
     return Report(Path(folder), against).path
 
@@ -72,7 +78,8 @@ class Report:
             raise unknown("varied setting", against, varied)
         changing = [name for name in varied if runs[name].nunique() > 1 or name == against]
         ranked = sorted(changing, key=lambda name: (name != against, name != "tau", -runs[name].nunique()))
-        self._x, self._y = [*ranked, None, None][:2]
+        self._x = ranked[0] if ranked else None
+        self._y = ranked[1] if len(ranked) > 1 else None
         # Sampled settings differ from run to run, so they make no groups.
         self._by = [name for name in changing if name not in self._layout["sampled"]]
         self._others = [name for name in self._by if name != self._x]
@@ -81,9 +88,8 @@ class Report:
         parts = list(groups(runs, by))
         if len(parts) > plots.MOST_PANELS:
             self._page.paragraph(f"{plots.MOST_PANELS} of the {len(parts)} groups by {', '.join(by)} are shown.")
-        return [
-            parts[index] for index in np.unique(np.linspace(0, len(parts) - 1, plots.MOST_PANELS).round().astype(int))
-        ]
+        evenly = np.linspace(0, len(parts) - 1, plots.MOST_PANELS).round().astype(int)
+        return [parts[index] for index in np.unique(evenly)]
 
     def _say(self, finding: str | pd.DataFrame) -> None:
         self.findings.append(finding)
@@ -118,32 +124,30 @@ class Report:
 
     def _fits(self, parts: plots.Parts, x: str) -> list[ThresholdFit | None]:
         fits: list[ThresholdFit | None] = []
-        tables = []
         for key, runs in parts:
-            where = f"{plots.describe(key)}: " * bool(key)
+            where = f"{plots.describe(key)}: " if key else ""
             try:
-                fits.append(fit := fit_threshold(runs, x))
+                fit = fit_threshold(runs, x)
             except InputError as error:
-                self._say(f"{where}No threshold is fitted. {error}")
+                self._say(f"{where}No threshold is fitted, which does not show that there is none. {error}")
                 fits.append(None)
                 continue
+            fits.append(fit)
             self._say(f"{where}{fit}")
             self._say(fit.forms.drop(columns="aic").round(1))
-            estimates = {"critical": fit.critical, "f": fit.f, "z": fit.z}
-            ends = {
-                name + end: value
-                for name, each in estimates.items()
-                for end, value in zip(("", "_low", "_high"), each, strict=True)
-            }
-            rows = pd.DataFrame(dict(key) | fit.forms.to_dict("list")).assign(
-                noise=fit.noise, identified=fit.identified
-            )
-            tables.append(
-                rows.assign(**{name: np.where(rows.form == "threshold", value, np.nan) for name, value in ends.items()})
-            )
+        tables = [_fit_table(key, fit) for (key, _), fit in zip(parts, fits, strict=True) if fit]
         if tables:
             write_frame(self._folder / "fits.csv", pd.concat(tables))
+        self._advise([part for part, fit in zip(parts, fits, strict=True) if not (fit and fit.identified)], x)
         return fits
+
+    def _advise(self, unidentified: plots.Parts, x: str) -> None:
+        with reading(self._folder) as store:
+            commands = dict.fromkeys(critical_command(store, key, runs, x) for key, runs in unidentified)
+        if text := "\n".join(filter(None, commands)):
+            self._say("Chance ends every small run, and the step limit hides the rest. To search for a threshold:")
+            self.findings.append(text)
+            self._page.code(text)
 
     def _survivors(self) -> None:
         layout, species = self._layout, self._layout["species"]
@@ -153,9 +157,10 @@ class Report:
         self._outcomes(runs, "The commonest survivors at the last step of a run.")
         states = list(layout["palette"])
         columns = {name: f"{name}, last share of sites" for name in species}
-        columns |= {name: name.replace("_", " ") for name in layout["columns"]["results"][2 + len(states) :]}
+        recorded = [name for name in layout["columns"]["results"] if name not in ("time", "extinct", *states)]
+        columns |= {name: name.replace("_", " ") for name in recorded}
         self._means(_as_shares(runs, states), {name: text for name, text in columns.items() if runs[name].any()})
-        for name in layout["columns"].keys() - {"results"}:
+        for name in sorted(layout["columns"].keys() - {"results"}):
             table = read_results(self._folder, name)
             labels = {each: each.replace("_", " ") for each in layout["columns"][name][1:]}
             if name == "series":
@@ -193,6 +198,14 @@ class Report:
             self._show(figure, "maps", f"Means over all the runs at each {self._x} and {self._y}.")
 
 
+def _fit_table(key: Mapping[str, Any], fit: ThresholdFit) -> pd.DataFrame:
+    """A row for each form. That of the threshold has its estimates too."""
+    table = pd.DataFrame({**key, **fit.forms.to_dict("list"), "noise": fit.noise, "identified": fit.identified})
+    for name, estimate in {"critical": fit.critical, "f": fit.f, "z": fit.z}.items():
+        table.loc[table.form == "threshold", [name, f"{name}_low", f"{name}_high"]] = list(estimate)
+    return table
+
+
 def _as_shares(table: pd.DataFrame, states: list[str]) -> pd.DataFrame:
     sites = table[states].sum(axis=1)
     return table.assign(**{state: table[state] / sites for state in states})
@@ -200,7 +213,10 @@ def _as_shares(table: pd.DataFrame, states: list[str]) -> pd.DataFrame:
 
 def _readable(table: pd.DataFrame, by: list[str], steps: int) -> pd.DataFrame:
     def time(value: float) -> str:
-        return f"over {steps}" if math.isinf(value) else as_cell(float(round(value, 0 if value > 100 else 1)))
+        if math.isinf(value):
+            return f"over {steps}"
+        decimals = 0 if value > 100 else 1
+        return as_cell(float(round(value, decimals)))
 
     def interval(name: str) -> list[str]:
         ends = table[[name, f"{name}_low", f"{name}_high"]].to_numpy()

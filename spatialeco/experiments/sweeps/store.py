@@ -164,6 +164,12 @@ class Store:
         found = self._planned("command, seed", f"ORDER BY position, replicate LIMIT 1 OFFSET {row - 1:d}").fetchall()
         return "{} --seed {}".format(*found[0]) if found else None
 
+    def commands(self) -> Iterator[tuple[dict[str, Any], str]]:
+        """The varied values of each point, and the command that repeats it when a seed is added."""
+        varied = self.layout["varied"]
+        for labels, command in self._database.execute("SELECT labels, command FROM plan ORDER BY position"):
+            yield dict(zip(varied, json.loads(labels), strict=True)), command
+
     def table(self, name: str) -> tuple[list[str], Iterator[list[Any]]]:
         """The header and rows of "results", "series" or "patterns"."""
         layout, failed = self.layout, name == "results" and bool(self.failures())
@@ -174,8 +180,8 @@ class Store:
             for labels, replicate, seed, text, error in self._planned(wanted, "ORDER BY position, replicate"):
                 run, stored = [*json.loads(labels), replicate, seed], json.loads(text)
                 if name == "results":
-                    yield [*run, *(stored or [None] * len(columns)), *[error] * failed]
+                    yield [*run, *(stored or [None] * len(columns)), *([error] if failed else [])]
                 elif stored:
                     yield from ([*run, *each] for each in stored[name])
 
-        return [*layout["varied"], "replicate", "seed", *columns, *["error"] * failed], rows()
+        return [*layout["varied"], "replicate", "seed", *columns, *(["error"] if failed else [])], rows()

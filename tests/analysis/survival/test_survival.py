@@ -94,3 +94,34 @@ def test_analyses_that_would_mislead_are_refused():
 def test_too_few_extinctions_are_refused():
     with pytest.raises(InputError, match="10 extinctions"):
         fit_threshold(design(lambda tau: 1e9 * tau, 1))
+
+
+@pytest.mark.parametrize(
+    "extinct",
+    [
+        [1.0, 1.0, 0.0, 0.0, 0.0],
+        [1.0, 1.0, 0.0, np.nan, 0.0],
+        pd.array([True, True, False, False, False], object),
+        pd.array([True, True, False, None, False], "boolean"),
+        pd.array([1, 1, 0, None, 0], "Int64"),
+        pd.Categorical(["wasp", "wasp", None, "", None]),
+        ["wasp", True, False, 0, None],
+        ["TRUE", "true", "FALSE", "0", " "],
+    ],
+)
+def test_a_censored_run_may_be_flagged_in_any_way(extinct):
+    runs = pd.DataFrame({"time": [10, 20, 50, 50, 50], "extinct": extinct})
+    (row,) = survival(runs).itertuples()
+    assert (row.ended, row.censored, row.median) == (2, 3, np.inf)
+    assert kaplan_meier(runs).surviving.iloc[-1] == pytest.approx(0.6)
+
+
+def test_a_fit_takes_flags_as_it_takes_names():
+    named = design(published, 1, replicates=5)
+    flagged = named.assign(extinct=(named.extinct != "").astype(float))
+    assert fit_threshold(flagged).critical == fit_threshold(named).critical
+
+
+def test_a_flag_other_than_0_or_1_is_pointed_out():
+    with pytest.warns(UserWarning, match="extinct holds 2"):
+        survival(pd.DataFrame({"time": [10, 20], "extinct": [2, 1]}))
