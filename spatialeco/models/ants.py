@@ -7,33 +7,56 @@ from spatialeco.rules.rule import Rule, Vote
 from spatialeco.rules.table import TOLERANCE
 
 SPECIES = ("wasmannia", "solenopsis", "phorid")
+OCCUPIED_AT_START = 0.95
 
 
 def vote(near: Near, p: Values) -> str | dict[str, float]:
-    W, S, P = (near[species] + (near.own == species) for species in SPECIES)
+    W, S, P = (among_nine(near, species) for species in SPECIES)
     w = W - p.beta_w * S
     s = S - p.alpha * P - p.beta_s * W
+    wasmannia_can_come = W > 0 or p.immigration
 
     if p.phi:
-        cast = zip(SPECIES, (W, S, P), (w, s, P - p.beta_p * W), strict=True)
-        votes = {species: score for species, present, score in cast if present}
-        leaders = [species for species in votes if votes[species] > max(votes.values()) - TOLERANCE]
-        return "empty" if not leaders else leaders[0] if len(leaders) == 1 else near.own
+        votes = {}
+        if wasmannia_can_come:
+            votes["wasmannia"] = w
+        if S > 0:
+            votes["solenopsis"] = s
+        if P > 0:
+            votes["phorid"] = P - p.beta_p * W
+        return highest(votes, if_tied=near.own)
 
     def winner(arrivals: float) -> str:
         flies = S > 0 and p.alpha * S * P - p.mu * P + arrivals >= 1 - TOLERANCE
         if s > w + TOLERANCE and S > 0:
             return "phorid" if flies else "solenopsis"
-        return "wasmannia" if w > s + TOLERANCE and W > 0 and not flies else "empty"
+        if w > s + TOLERANCE and wasmannia_can_come and not flies:
+            return "wasmannia"
+        return "empty"
 
     if not p.random_arrival:
         return winner(p.m)
-    visited, spared, arrival = winner(1), winner(0), min(1, p.m)
-    return visited if visited == spared else {visited: arrival, spared: 1 - arrival}
+    visited, spared = winner(arrivals=1), winner(arrivals=0)
+    if visited == spared:
+        return visited
+    arrival = min(1, p.m)
+    return {visited: arrival, spared: 1 - arrival}
+
+
+def among_nine(near: Near, species: str) -> int:
+    """The paper counts the site itself with its neighbors."""
+    return near[species] + 1 if near.own == species else near[species]
+
+
+def highest(votes: dict[str, float], if_tied: str) -> str:
+    if not votes:
+        return "empty"
+    leaders = [species for species in votes if votes[species] > max(votes.values()) - TOLERANCE]
+    return leaders[0] if len(leaders) == 1 else if_tied
 
 
 def equally(*species: str) -> dict[str, float]:
-    return dict.fromkeys(species, 0.95 / len(species))
+    return dict.fromkeys(species, OCCUPIED_AT_START / len(species))
 
 
 ANTS = Rule(
@@ -51,6 +74,7 @@ ANTS = Rule(
         Parameter("beta_p", 0, "the effect of Wasmannia on phorids, if phi is 1", symbol="βp", slider=(0, 3)),
         Parameter("phi", 0, "1 makes the phorid a third competitor", high=1, whole=True, symbol="Φ"),
         Switch("random_arrival", False, "one fly arrives with probability m, in place of m flies"),
+        Switch("immigration", False, "Wasmannia can take a site with none of its kind near, as if from outside"),
     ],
     transitions=[Vote(vote)],
     presets=[
@@ -59,6 +83,13 @@ ANTS = Rule(
             "Fine patches of the fire ant Solenopsis and its phorid flies are swept by broad arms of the ant "
             "Wasmannia, which holds nearly all by step 1000. Try alpha 0.12 and 0.2, either side of this balance.",
             {"size": 300},
+            equally(*SPECIES),
+        ),
+        Preset(
+            "coexistence",
+            "The ant Wasmannia comes from outside wherever phorid flies have cleared the fire ant Solenopsis, and all "
+            "three last, in small patches with no broad arms. Switch immigration off, or raise m to 0.15.",
+            {"size": 300, "immigration": True, "m": 0.1},
             equally(*SPECIES),
         ),
         Preset(

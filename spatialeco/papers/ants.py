@@ -1,28 +1,34 @@
 """Vandermeer and Perfecto 2020."""
 
+from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
-from spatialeco.analysis.censuses import competition_coefficients
 from spatialeco.analysis.patterns.pattern import Pattern
-from spatialeco.habitats.generate import random_stream
 from spatialeco.models.ants import ANTS, SPECIES
+from spatialeco.papers.ants_estimator import estimator
 from spatialeco.papers.study import NEARLY_ALL, SEED, Check, Finding, Study, count, run
 from spatialeco.plots.run import draw_cover, draw_state, state_legend
-from spatialeco.plots.style import INK, legend_below, panels
-from spatialeco.rules.declaration import PALETTE
+from spatialeco.plots.style import panels
+from spatialeco.simulation.simulation import Simulation
 
-STEPS = 200
+STEPS = 200  # as in the paper's figures
+LONG_TERM = 1000  # steps
 COMMON = 0.05  # of the sites
+ANT_AND_FLY = ("solenopsis", "phorid")
 
 
 def _replicates(study: Study, preset: str, patterns: list[str], steps: int = STEPS) -> pd.DataFrame:
-    """With counts as shares."""
     design = {"steps": steps, "replicates": study.size(10, 100), "record": {"patterns": patterns}}
-    runs = study.sweep(f"ants-{preset}-{steps}", model="ants", preset=preset, **design)
-    return runs.assign(**{state: runs[state] / runs[list(ANTS.states)].sum(axis=1) for state in ANTS.states})
+    return _as_shares(study.sweep(f"ants-{preset}-{steps}", model="ants", preset=preset, **design))
+
+
+def _as_shares(runs: pd.DataFrame) -> pd.DataFrame:
+    sites = runs[list(ANTS.states)].sum(axis=1)
+    return runs.assign(**{state: runs[state] / sites for state in ANTS.states})
 
 
 def _all_common(claim: str, runs: pd.DataFrame, species: tuple[str, ...] = SPECIES) -> Check:
@@ -32,41 +38,71 @@ def _all_common(claim: str, runs: pd.DataFrame, species: tuple[str, ...] = SPECI
     return Check(claim, measured, held.mean() >= NEARLY_ALL)
 
 
+# Figure 2a
+
+SHUFFLES = 99
+NEARLY_STILL = 0.1  # of the sites change in a step
+
+
 def figure_2a(study: Study) -> Finding:
-    runs, shown = _replicates(study, "turing", ["length:phorid", "turnover"]), run("ants", "turing", STEPS)
-    figure, (whole, part) = panels(1, 2, (4.8, 5))
+    runs = _replicates(study, "turing", ["length:phorid", "turnover"])
+    shown = run("ants", "turing", STEPS)
+    shuffled_length = Pattern(shown, "phorid").table(SHUFFLES, SEED, ["length"]).null_high["length"]
+    checks = _judge_patches(runs, shuffled_length)
+    note = "No code is published and the text is ambiguous. The model's page in the docs gives the reading used."
+    return Finding("Patches of ant and fly", _draw_patches(shown), checks, "view ants --preset turing", note)
+
+
+def _draw_patches(shown: Simulation) -> Figure:
+    figure, (whole, quarter) = panels(1, 2, (4.8, 5))
     draw_state(whole, ANTS, shown.habitat, shown.state, f"step {STEPS}")
-    part.imshow(shown.state[:50, :50] == ANTS.code("solenopsis"), "Greys")
-    part.set(xlabel="column", ylabel="row")
-    part.set_title("the top left quarter, with Solenopsis black", fontsize=10)
-    state_legend(figure, ANTS, ("empty", *SPECIES[1:]))
-    shuffled = Pattern(shown, "phorid").table(99, SEED, ["length"]).null_high.iloc[0]
-    checks = [
-        _all_common("Solenopsis and the phorids persist together.", runs, SPECIES[1:]),
+    half = len(shown.state) // 2
+    quarter.imshow(shown.state[:half, :half] == ANTS.code("solenopsis"), "Greys")
+    quarter.set(xlabel="column", ylabel="row")
+    quarter.set_title("the top left quarter, with Solenopsis black", fontsize=10)
+    state_legend(figure, ANTS, ("empty", *ANT_AND_FLY))
+    return figure
+
+
+def _judge_patches(runs: pd.DataFrame, shuffled_length: float) -> list[Check]:
+    return [
+        _all_common("Solenopsis and the phorids persist together.", runs, ANT_AND_FLY),
         Check(
             "They form patches of one size, as a Turing mechanism does.",
             f"a wavelength of {runs.length_phorid.min():.1f} to {runs.length_phorid.max():.1f} cells; "
-            f"shuffled, under {shuffled:.1f}",
-            runs.length_phorid.min() > shuffled,
+            f"shuffled, under {shuffled_length:.1f}",
+            runs.length_phorid.min() > shuffled_length,
         ),
         Check(
             "The patches are fixed.",
             f"{runs.turnover.mean():.0%} of sites change at each step",
-            runs.turnover.mean() < 0.1,
+            runs.turnover.mean() < NEARLY_STILL,
         ),
     ]
-    note = "No code is published and the text is ambiguous. The model's page in the docs gives the reading used."
-    return Finding("Patches of ant and fly", figure, checks, "view ants --preset turing", note)
+
+
+# Figure 2b
+
+STEPS_TO_SEE_A_TURN = 4
 
 
 def figure_2b(study: Study) -> Finding:
-    runs, shown = _replicates(study, "spirals", ["spiral_cores", "turnover"]), run("ants", "spirals", STEPS)
-    figure, axes = panels(1, 2, (4.8, 5))
-    for panel in axes:
-        draw_state(panel, ANTS, shown.habitat, shown.state, f"step {shown.steps}")
-        shown.advance(4)
+    runs = _replicates(study, "spirals", ["spiral_cores", "turnover"])
+    shown = [run("ants", "spirals", steps) for steps in (STEPS, STEPS + STEPS_TO_SEE_A_TURN)]
+    note = "The term with phi replaces the flies' equation here. Added to it, as printed, it gives Solenopsis alone."
+    return Finding("Spirals", _draw_spirals(shown), _judge_spirals(runs), "view ants --preset spirals", note)
+
+
+def _draw_spirals(shown: Sequence[Simulation]) -> Figure:
+    figure, axes = panels(1, len(shown), (4.8, 5))
+    for panel, each in zip(axes, shown, strict=True):
+        draw_state(panel, ANTS, each.habitat, each.state, f"step {each.steps}")
     state_legend(figure, ANTS, SPECIES)
-    checks = [
+    return figure
+
+
+def _judge_spirals(runs: pd.DataFrame) -> list[Check]:
+    return [
         _all_common("All three species of the loop persist.", runs),
         Check(
             "They form moving spirals.",
@@ -75,105 +111,122 @@ def figure_2b(study: Study) -> Finding:
             runs.spiral_cores.min() > 0 and runs.turnover.min() > 0,
         ),
     ]
-    note = "The term with phi replaces the flies' equation here. Added to it, as printed, it gives Solenopsis alone."
-    return Finding("Spirals", figure, checks, "view ants --preset spirals", note)
+
+
+# Figure 2c
+
+READINGS = {"two-scales": "Without immigration", "coexistence": "With immigration"}  # by preset
+FAR_LARGER = 5  # times the wavelength
+
+
+class Reading(NamedTuple):
+    """One reading of the paper's rule: its replicates and one run to show, at the paper's step and in the long term."""
+
+    name: str
+    early: pd.DataFrame
+    late: pd.DataFrame
+    shown_early: Simulation
+    shown_late: Simulation
 
 
 def figure_2c(study: Study) -> Finding:
-    early = _replicates(study, "two-scales", ["length:phorid", "length:wasmannia"])
-    late, shown = _replicates(study, "two-scales", [], 1000), run("ants", "two-scales", STEPS)
-    figure, axes = panels(1, 3, (4.3, 4.5))
-    draw_state(axes[0], ANTS, shown.habitat, shown.state, f"step {STEPS}")
-    shown.advance(1000 - STEPS)
-    draw_state(axes[1], ANTS, shown.habitat, shown.state, "step 1000")
-    draw_cover(axes[2], shown)
+    readings = [_measure_reading(study, preset) for preset in READINGS]
+    note = (
+        "The text allows two readings, and each row is one. Without immigration (preset two-scales) Wasmannia spreads "
+        "only to its neighbors: that gives the broad arms, as a long transient. With immigration (preset coexistence) "
+        "it takes any site that the flies have cleared: that gives the coexistence, in small patches. The caption "
+        "gives no m; the first uses 0.25 and the second 0.1."
+    )
+    figure, checks = _draw_readings(readings), _judge_readings(readings)
+    return Finding("Two scales, or coexistence", figure, checks, "view ants --preset two-scales", note)
+
+
+def _measure_reading(study: Study, preset: str) -> Reading:
+    return Reading(
+        READINGS[preset],
+        early=_replicates(study, preset, ["length:phorid", "length:wasmannia"]),
+        late=_replicates(study, preset, [], LONG_TERM),
+        shown_early=run("ants", preset, STEPS),
+        shown_late=run("ants", preset, LONG_TERM),
+    )
+
+
+def _draw_readings(readings: Sequence[Reading]) -> Figure:
+    figure, axes = panels(len(readings), 3, (4.3, 4.3))
+    for reading, (early, late, cover) in zip(readings, axes.reshape(-1, 3), strict=True):
+        for panel, shown in ((early, reading.shown_early), (late, reading.shown_late)):
+            draw_state(panel, ANTS, shown.habitat, shown.state, f"{reading.name}, step {shown.steps}")
+        draw_cover(cover, reading.shown_late)
+        cover.set_ylim(0, 1)
     state_legend(figure, ANTS)
-    fine, broad = early.length_phorid.median(), early.length_wasmannia.median()
-    checks = [
-        _all_common("All three species share the lattice.", early),
-        Check(
-            "Fine patches of ant and fly lie among far larger arms of Wasmannia.",
-            f"wavelengths of {fine:.1f} and {broad:.0f} cells",
-            broad > 5 * fine,
-        ),
-        _all_common("The pattern lets them coexist in the long term.", late),
-    ]
-    note = "The pattern is a long transient. The caption gives no m; 0.25 is used."
-    return Finding("Two scales at once", figure, checks, "view ants --preset two-scales", note)
+    return figure
+
+
+def _judge_readings(readings: Sequence[Reading]) -> list[Check]:
+    checks, with_both = [], []
+    for reading in readings:
+        shared = _all_common(f"{reading.name}: all three species share the lattice.", reading.early)
+        arms = _broad_arms(reading)
+        lasting = _all_common(f"{reading.name}: they coexist in the long term.", reading.late)
+        checks += [shared, arms, lasting]
+        if arms.holds and lasting.holds:
+            with_both.append(reading.name)
+    measured = f"{len(with_both)} of the {len(readings)} readings give both"
+    return [*checks, Check("One rule gives both the broad arms and the coexistence.", measured, bool(with_both))]
+
+
+def _broad_arms(reading: Reading) -> Check:
+    fine, broad = reading.early.length_phorid.median(), reading.early.length_wasmannia.median()
+    return Check(
+        f"{reading.name}: fine patches of ant and fly lie among far larger arms of Wasmannia.",
+        f"wavelengths of {fine:.1f} and {broad:.0f} cells",
+        broad > FAR_LARGER * fine,
+    )
+
+
+# Figure 3
+
+ALPHAS = [0.02, 0.06, 0.12, 0.14, 0.16, 0.2, 0.3]
+ARRIVALS = [0.7, 0.5, 0.25, 0.1]  # from the top row down
+USUAL_ARRIVAL = 0.25
+SIDE = 100
 
 
 def figure_3(study: Study) -> Finding:
-    alphas, arrivals = [0.02, 0.06, 0.12, 0.14, 0.16, 0.2, 0.3], [0.7, 0.5, 0.25, 0.1]
-    design = {"size": 100, "steps": STEPS, "vary": {"alpha": alphas, "m": arrivals}}
-    runs = study.sweep("ants-3", model="ants", replicates=study.size(10, 100), **design)
-    shares = runs.groupby(["alpha", "m"])[list(SPECIES)].median() / 100**2
-    figure, axes = panels(len(arrivals), len(alphas), (1.7, 1.8))
-    for panel, (m, alpha) in zip(axes, product(arrivals, alphas), strict=True):
-        shown = run("ants", "two-scales", STEPS, size=100, alpha=alpha, m=m)
-        draw_state(panel, ANTS, shown.habitat, shown.state)
-        panel.set(xlabel=f"alpha {alpha}" * (m == arrivals[-1]), ylabel=f"m {m}" * (alpha == alphas[0]))
-    state_legend(figure, ANTS)
-
-    def takes_over(claim: str, species: str, alpha: float) -> Check:
-        share = shares.loc[(alpha, 0.25), species]
-        return Check(claim, f"{share:.1%} of sites at alpha {alpha}, m 0.25", share >= NEARLY_ALL)
-
-    shared = shares.index[(shares >= COMMON).all(axis=1)]
-    checks = [
-        takes_over("With weak flies, Solenopsis takes over.", "solenopsis", 0.06),
-        takes_over("With strong flies, Wasmannia does.", "wasmannia", 0.2),
-        Check(
-            "Between them, all three are present.",
-            f"at step {STEPS}, for " + ("; ".join(f"alpha {alpha}, m {m}" for alpha, m in shared) or "none of these"),
-            len(shared),
-        ),
-    ]
+    design = {"size": SIDE, "steps": STEPS, "vary": {"alpha": ALPHAS, "m": ARRIVALS}}
+    runs = _as_shares(study.sweep("ants-3", model="ants", replicates=study.size(10, 100), **design))
+    shown = {
+        (m, alpha): run("ants", "two-scales", STEPS, size=SIDE, alpha=alpha, m=m)
+        for m, alpha in product(ARRIVALS, ALPHAS)
+    }
+    figure, checks = _draw_winners(shown), _judge_winners(runs)
     return Finding("Attack against arrival", figure, checks, "view ants --size 100 --set alpha=0.12")
 
 
-def estimator(study: Study) -> Finding:
-    truth, bushes = pd.Series({"wasmannia": 1.53, "solenopsis": 0.69}), 479
-    random, trials = random_stream(SEED, "censuses"), study.size(200, 2000)
+def _draw_winners(shown: Mapping[tuple[float, float], Simulation]) -> Figure:
+    figure, axes = panels(len(ARRIVALS), len(ALPHAS), (1.7, 1.8))
+    for panel, ((m, alpha), each) in zip(axes, shown.items(), strict=True):
+        draw_state(panel, ANTS, each.habitat, each.state)
+        panel.set(xlabel=f"alpha {alpha}", ylabel=f"m {m}")
+        panel.label_outer()
+    state_legend(figure, ANTS)
+    return figure
 
-    def estimates(lowest: list[int]) -> pd.DataFrame:
-        """From scores that start at `lowest`, where each ant loses its coefficient for each rival, and noise."""
-        first = pd.DataFrame(lowest + random.randint(6, size=(bushes, 2)), columns=truth.index)
-        second = first - truth.to_numpy() * first.to_numpy()[:, ::-1] + random.standard_normal(first.shape)
-        return competition_coefficients(first, second.round().clip(0, np.add(lowest, 5)))
 
-    # A species that is plentiful is never cut off at 0.
-    plentiful = {name: [12 * (name == each) for each in truth.index] for name in truth.index}
-    free = pd.DataFrame(
-        {name: [estimates(plentiful[name]).coefficient[name] for _ in range(trials)] for name in truth.index}
-    )
-    scored = pd.DataFrame([estimates([0, 0]).coefficient for _ in range(trials)])
-    figure, axes = panels(1, 2, (5, 3.4))
-    for panel, name in zip(axes, truth.index, strict=True):
-        bins = np.linspace(0, 1.3 * truth[name], 90)
-        panel.hist(free[name], bins, color=PALETTE[1], label="plentiful")
-        panel.hist(scored[name], bins, color=PALETTE[0], label="scored from 0 to 5")
-        panel.axvline(truth[name], color=INK, linestyle="--", label="true value")
-        panel.set(xlabel=f"estimated effect on {name}", ylabel="pairs of censuses")
-    legend_below(figure, axes[0].get_legend_handles_labels()[0])
+def _judge_winners(runs: pd.DataFrame) -> list[Check]:
+    shares = runs.groupby(["alpha", "m"])[list(SPECIES)].median()
 
-    def recovers(claim: str, found: pd.DataFrame) -> Check:
-        measured = " and ".join(f"{found[name].mean():.2f} for {truth[name]}" for name in truth.index)
-        return Check(claim, measured, (abs(found.mean() / truth - 1) < 0.1).all())
+    def takes_over(claim: str, species: str, alpha: float) -> Check:
+        share = shares.loc[(alpha, USUAL_ARRIVAL), species]
+        return Check(claim, f"{share:.1%} of sites at alpha {alpha}, m {USUAL_ARRIVAL}", share >= NEARLY_ALL)
 
-    checks = [
-        recovers("The mean change for each rival gives a coefficient's size, where the ant is plentiful.", free),
-        recovers("It does so for scores from 0 to 5, as in the field.", scored),
-        Check(
-            "As printed, it is positive under competition.",
-            f"{-free.wasmannia.mean():.2f} and {-free.solenopsis.mean():.2f}",
-            (free.mean() < 0).all(),
-        ),
+    shared = [f"alpha {alpha}, m {m}" for alpha, m in shares.index[(shares >= COMMON).all(axis=1)]]
+    where = "; ".join(shared) or "none of these"
+    return [
+        takes_over("With weak flies, Solenopsis takes over.", "solenopsis", alpha=0.06),
+        takes_over("With strong flies, Wasmannia does.", "wasmannia", alpha=0.2),
+        Check("Between them, all three are present.", f"at step {STEPS}, for {where}", bool(shared)),
     ]
-    note = (
-        f"The censuses are synthetic, of {bushes} bushes each, since we have no field data. An ant cannot lose more "
-        "than it has, which hides part of the effect. In Python the estimator is competition_coefficients."
-    )
-    return Finding("The estimator of competition", figure, checks, "list ants", note)
 
 
 FIGURES = {"2a": figure_2a, "2b": figure_2b, "2c": figure_2c, "3": figure_3, "estimator": estimator}
