@@ -3,7 +3,8 @@
 from base64 import b64encode
 from html import escape
 from pathlib import Path
-from typing import Any
+
+import pandas as pd
 
 from spatialeco.rules.parameters import as_cell
 from spatialeco.storage import replacing
@@ -27,27 +28,28 @@ class WebPage:
         ]
 
     def heading(self, text: str, anchor: str = "", level: int = 2) -> None:
-        self._parts.append(f"<h{level}{f' id={anchor!r}' * bool(anchor)}>{escape(text)}</h{level}>")
+        name = f' id="{escape(anchor)}"' if anchor else ""
+        self._parts.append(f"<h{level}{name}>{escape(text)}</h{level}>")
 
     def paragraph(self, text: str, lead: str = "") -> None:
-        self._parts.append(f"<p>{f'<b>{escape(lead)}</b> ' * bool(lead)}{escape(text)}</p>")
+        bold = f"<b>{escape(lead)}</b> " if lead else ""
+        self._parts.append(f"<p>{bold}{escape(text)}</p>")
 
     def code(self, text: str) -> None:
         self._parts.append(f"<pre>{escape(text)}</pre>")
 
     def links(self, targets: dict[str, str]) -> None:
-        self._parts.append(
-            "<p>" + " · ".join(f'<a href="{escape(to)}">{escape(text)}</a>' for text, to in targets.items()) + "</p>"
-        )
+        links = [f'<a href="{escape(target)}">{escape(text)}</a>' for text, target in targets.items()]
+        self._parts.append(f"<p>{' · '.join(links)}</p>")
 
-    def table(self, frame: Any, anchors: bool = False) -> None:
+    def table(self, frame: pd.DataFrame, anchors: bool = False) -> None:
         """With `anchors`, each cell of the first column links to the heading of its name."""
         lines = ["".join(f"<th>{escape(str(name).replace('_', ' '))}" for name in frame.columns)]
         for row in frame.head(_MOST_ROWS).itertuples(index=False):
-            first, *rest = (escape(as_cell(value)) for value in row)
-            lines.append(
-                "".join(f"<td>{cell}" for cell in (f'<a href="#{first}">{first}</a>' if anchors else first, *rest))
-            )
+            cells = [escape(as_cell(value)) for value in row]
+            if anchors:
+                cells[0] = f'<a href="#{cells[0]}">{cells[0]}</a>'
+            lines.append("".join(f"<td>{cell}" for cell in cells))
         self._parts.append("<table>" + "".join(f"<tr>{line}" for line in lines) + "</table>")
         if len(frame) > _MOST_ROWS:
             self.paragraph(f"These are the first {_MOST_ROWS} rows of {len(frame):,}.")
