@@ -13,7 +13,7 @@ from spatialeco.plots.style import INK
 from spatialeco.rules.parameters import as_cell
 
 _TO_INFINITY = 0.22  # of the span of the finite values
-_BREAK = [(-0.35, -1), (0.35, 1)]  # a slanted stroke, as a marker
+_BREAK = [(-1, -3), (1, 3)]  # a slanted stroke, as a marker
 
 
 def is_numeric(values: pd.Series) -> bool:

@@ -55,7 +55,7 @@ def grid_of_panels(
 
 def distinct_handles(*all_axes: Axes) -> list[Artist]:
     """One entry for each label."""
-    by_label = {}
+    by_label: dict[str, Artist] = {}
     for axes in all_axes:
         handles, labels = axes.get_legend_handles_labels()
         by_label.update(zip(labels, handles, strict=True))
