@@ -5,14 +5,21 @@ import sys
 from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from spatialeco.cli.files import telling_of_files
 from spatialeco.errors import InputError, brief
+from spatialeco.habitats.files.wording import read_labels
 from spatialeco.storage import check_output
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 INTERRUPTED = 130
+# The arguments that parameters are passed beside.
+_NOT_PARAMETERS = ("model", "preset", "start", "rng", "seed", "approximation", "steps", "replicates", "progress")
 
 
 def text(metavar: str, help: str, *names: str) -> Any:
@@ -34,13 +41,14 @@ PictureOption = Annotated[Path | None, text("FILE", "Draw it, as .png, .svg or .
 
 
 def check_picture(path: Path | None, overwrite: bool) -> None:
-    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+    if path is None:
+        return
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"A picture is .png, .svg or .pdf. Name it {path.stem or 'picture'}.png.")
-    if path:
-        check_output(path, overwrite, folder=False)
+    check_output(path, overwrite, folder=False)
 
 
-def write_picture(figure: Any, path: Path) -> None:
+def write_picture(figure: "Figure", path: Path) -> None:
     from spatialeco.plots.style import save
 
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -61,42 +69,63 @@ GENERATED = {
     "cover": Annotated[str | None, text("SHARE", "Clustered: the share of cells that are habitat. [default: 0.45]")],
     "patch_scale": Annotated[str | None, text("CELLS", "Clustered: the smoothing length. [default: 1]")],
     "rewiring": Annotated[str | None, text("SHARE", "Small worlds: the share of edges moved. [default: 0.05]")],
-    "species_radius": Annotated[list[str] | None, text("STATE=R", "Points: one species' own radius. Repeatable.")],
+    "species_radius": Annotated[
+        list[str] | None, text("STATE=R", "Points or distances: one species' own radius. Repeatable.")
+    ],
 }
 FROM_FILE = {
     "wrap": _switch("wrap", "Join opposite edges. [default: only in generated habitats]"),
     "neighbors": Annotated[str | None, text("8|4", "Neighbors of a cell. [default: 8]")],
     "radius": Annotated[
-        str | None, text("R", "Points: the distance within which they are neighbors; metres for degrees.")
+        str | None, text("R", "Points or distances: how near neighbors are; metres for degrees and GIS files.")
     ],
     "habitat_value": Annotated[
         list[str] | None, text("V", "Raster: a value that is habitat. Repeatable. [default: all but 0]")
     ],
-    "read_as": Annotated[str | None, text("KIND", "What the file holds: raster, points or edges.")],
+    "read_as": Annotated[str | None, text("KIND", "What the file holds: raster, points, edges, matrix or distances.")],
     "x_column": Annotated[str | None, text("NAME", "Points: the x column's name or number.")],
     "y_column": Annotated[str | None, text("NAME", "Points: the y column's name or number.")],
     "state_column": Annotated[str | None, text("NAME", "Points: the column of starting states.")],
+    "label": Annotated[
+        list[str] | None,
+        text("LABEL=STATE", "Points: the state for a value in that column; * is any other. Repeatable."),
+    ],
+    "time_column": Annotated[str | None, text("NAME", "Points: the column of dates, if each census has its own rows.")],
+    "start_date": Annotated[str | None, text("DATE", "Points: the census to start from. [default: the earliest]")],
+    "skip_missing": _switch("skip-missing", "Leave out rows that lack coordinates, or an end of an edge."),
     "degrees": _switch("degrees", "Points: whether they are longitude and latitude."),
+    "from_column": Annotated[str | None, text("NAME", "Edges: the column of one end, by name or number.")],
+    "to_column": Annotated[str | None, text("NAME", "Edges: the column of the other end.")],
+    "weight_column": Annotated[
+        str | None, text("NAME", "Edges: the column in which 0 is no link, or with --radius the distances.")
+    ],
     "header": _switch("header", "Whether the first row names the columns."),
     "row_names": _switch("row-names", "Whether the first column names the rows."),
+    "separator": Annotated[
+        str | None, text("NAME", "Between cells: tab, comma, semicolon, space, bar or a character.")
+    ],
     "decimal": Annotated[str | None, text("point|comma", "The file's decimal mark.")],
     "encoding": Annotated[str | None, text("NAME", "The file's encoding, such as cp1250.")],
     "sheet": Annotated[str | None, text("NAME", "The workbook's sheet.")],
+    "layer": Annotated[str | None, text("NAME", "The layer of a GIS file, or the file in a zip.")],
+    "band": Annotated[str | None, text("N", "The band of a TIFF, from 1.")],
 }
 
 Command = Callable[..., None]
 
 
 def habitat_options(options: dict[str, Any]) -> Callable[[Command], Command]:
-    """Give a command these options, and hand it those that were used as its `settings`."""
+    """Give a command these options, and hand it those that were used as its `settings`.
+
+    The command then also tells how each habitat file was read.
+    """
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def wrapper(**arguments: Any) -> None:
-            settings = {name: value for name in options if (value := arguments.pop(name)) not in (None, [])}
-            if "species_radius" in settings:
-                settings["species_radius"] = pairs("--species-radius", settings["species_radius"])
-            command(settings=settings, **arguments)
+            settings = _settings({name: arguments.pop(name) for name in options})
+            with telling_of_files():
+                command(settings=settings, **arguments)
 
         own = [each for each in inspect.signature(command).parameters.values() if each.name != "settings"]
         added = [
@@ -110,21 +139,21 @@ def habitat_options(options: dict[str, Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
+    settings = {name: value for name, value in arguments.items() if value not in (None, [])}
+    if "species_radius" in settings:
+        settings["species_radius"] = pairs("--species-radius", settings["species_radius"])
+    if "label" in settings:
+        settings["label"] = read_labels(settings["label"])
+    return settings
+
+
 def assignments(items: Sequence[str] | None) -> dict[str, Any]:
-    """What --set gives, without the names of the arguments that it is passed beside."""
+    """What --set gives."""
     found = pairs("--set", items)
-    for name in found.keys() & {
-        "model",
-        "preset",
-        "start",
-        "rng",
-        "seed",
-        "approximation",
-        "steps",
-        "replicates",
-        "progress",
-    }:
-        raise InputError(f"{name} is not a parameter. See --help for its own option.")
+    for name in found:
+        if name in _NOT_PARAMETERS:
+            raise InputError(f"{name} is not a parameter. See --help for its own option.")
     return found
 
 

@@ -8,6 +8,13 @@ import numpy as np
 
 from spatialeco.errors import InputError
 
+_MOST_ATTEMPTS, _ATTEMPTS_FROM_OWN_END = 10_000, 30
+
+
+def _packed(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Each link as one number, with a site in each half, so that links can be sorted and looked up."""
+    return one << 32 | other
+
 
 def _ends(links: np.ndarray) -> np.ndarray:
     return np.column_stack([links >> 32, links & 0xFFFFFFFF])
@@ -27,17 +34,19 @@ class Adjacency:
     @classmethod
     def from_edges(cls, sites: int, edges: np.ndarray) -> Self:
         """From an (n, 2) array. Direction, repeats and loops are ignored."""
-        one, other = np.asarray(edges, np.int64).reshape(-1, 2).T
-        if one.size and not 0 <= min(one.min(), other.min()) <= max(one.max(), other.max()) < sites:
+        edges = np.asarray(edges, np.int64).reshape(-1, 2)
+        if edges.size and (edges.min() < 0 or edges.max() >= sites):
             raise InputError(f"An edge leads to a site that is not among the {sites}. Check the edges.")
-        if (one == other).any():
-            one, other = one[one != other], other[one != other]
-        links = np.concatenate([one << 32 | other, other << 32 | one])
+        one, other = edges.T
+        loops = one == other
+        if loops.any():
+            one, other = one[~loops], other[~loops]
+        links = np.concatenate([_packed(one, other), _packed(other, one)])
         links.sort()
         repeated = np.flatnonzero(links[1:] == links[:-1])
         if repeated.size:
             links = np.delete(links, repeated)
-        offsets = np.searchsorted(links, np.arange(sites + 1) << 32)
+        offsets = np.searchsorted(links, _packed(np.arange(sites + 1), np.zeros(1, np.int64)))
         return cls(offsets.astype(np.int64), links.astype(np.uint32))
 
     @property
@@ -58,21 +67,24 @@ class Adjacency:
         """Move one end of `share` of the edges to a random site of `among`, keeping the graph simple."""
         edges = self.edges()
         moved = np.zeros(len(edges), bool)
-        if count := round(share * len(edges)):
+        count = round(share * len(edges))
+        if count:
             moved[np.argpartition(random.random_sample(len(edges)), count - 1)[:count]] = True
-        taken = (edges[:, 0] << 32 | edges[:, 1])[~moved]
+        taken = _packed(edges[:, 0], edges[:, 1])[~moved]  # sorted
         edits = [self.edits, np.column_stack([edges[moved], np.full(count, -1)])]
-        anchors = edges[moved, random.randint(2, size=moved.sum(), dtype=np.int64)]
-        for attempt in range(10_000):
+        kept_end = random.randint(2, size=count, dtype=np.int64)
+        anchors = edges[moved, kept_end]
+        for attempt in range(_MOST_ATTEMPTS):
             if not anchors.size:
                 return replace(Adjacency.from_edges(self.sites, _ends(taken)), edits=np.concatenate(edits))
-            if attempt >= 30:  # in a dense graph an anchor may already be linked to every site
+            if attempt >= _ATTEMPTS_FROM_OWN_END:  # in a dense graph an anchor may already be linked to every site
                 anchors = among[random.randint(len(among), size=len(anchors), dtype=np.int64)]
             ends = among[random.randint(len(among), size=len(anchors), dtype=np.int64)]
-            links = np.minimum(anchors, ends) << 32 | np.maximum(anchors, ends)
+            links = _packed(np.minimum(anchors, ends), np.maximum(anchors, ends))
             links, placed = np.unique(links, return_index=True)
             slots = np.searchsorted(taken, links)
-            free = (np.append(taken, -1)[slots] != links) & (anchors[placed] != ends[placed])
+            is_new = np.append(taken, -1)[slots] != links  # -1 fills the slot after the last
+            free = is_new & (anchors[placed] != ends[placed])
             taken = np.insert(taken, slots[free], links[free])
             edits.append(np.column_stack([_ends(links[free]), np.ones(free.sum(), np.int64)]))
             anchors = np.delete(anchors, placed[free])

@@ -1,8 +1,8 @@
 """From habitat settings to a habitat."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -10,22 +10,35 @@ import numpy as np
 
 from spatialeco.errors import InputError, brief
 from spatialeco.habitats import generate
-from spatialeco.habitats.files.contents import Contents, Options, Points, Raster, Reading, Upload
-from spatialeco.habitats.files.rasters import read_array
-from spatialeco.habitats.files.read import read_file
-from spatialeco.habitats.habitat import Habitat, Lattice, WellMixed
+from spatialeco.habitats.adjacency import Adjacency
+from spatialeco.habitats.files.contents import Contents, Distances, Options, Points, Raster, Reading, Upload
+from spatialeco.habitats.files.telling import Report
+from spatialeco.habitats.habitat import Graph, Habitat, Lattice, WellMixed
 from spatialeco.habitats.settings import FILE_OPTIONS, is_generated, resolve
+
+_OF_RASTERS = ("habitat_value", "wrap")
+_OF_DISTANCES = ("radius", "species_radius")
+_OF_POINTS = ("state_column", "label")
 
 
 @dataclass(frozen=True, eq=False)
 class Built:
+    """A habitat, with what its file held, and the states that the labels in that file stand for."""
+
     habitat: Habitat
     contents: Contents | None = None
-    notes: list[str] = field(default_factory=list)
+    labels: Mapping[str, str] = field(default_factory=dict)
 
 
 def make_habitat(habitat: Any = "lattice", *, seed: int = 0, **settings: Any) -> Habitat:
-    """A habitat from a kind's name, a file, an array or a networkx graph, and the habitat settings."""
+    """A habitat from a kind's name, a file, an array or a networkx graph, and the habitat settings.
+
+    >>> make_habitat("clustered", size=20, cover=0.25, seed=1).sites
+    100
+    >>> bushes = make_habitat([[0, 0], [3, 4], [20, 0]], radius=5)
+    >>> bushes.adjacency.edges().tolist()
+    [[0, 1]]
+    """
     return build(resolve({"habitat": habitat, **settings}, {}), seed).habitat
 
 
@@ -35,13 +48,14 @@ def build(settings: Mapping[str, Any], seed: int) -> Built:
     if is_generated(source):
         built = Built(_generated(settings, seed))
     elif isinstance(source, Habitat):
+        _refuse(settings, ["label"], "a habitat that is already built")
         built = Built(source)
     else:
-        contents, notes = read_contents(settings)
-        built = Built(_from_contents(contents, settings), contents, notes)
-    if not settings.get("rewiring"):
-        return built
-    return Built(generate.small_world(built.habitat, settings["rewiring"], seed), built.contents, built.notes)
+        contents, _ = read_contents(settings)
+        built = Built(from_contents(contents, settings), contents, settings.get("label", {}))
+    if settings.get("rewiring"):
+        return replace(built, habitat=generate.small_world(built.habitat, settings["rewiring"], seed))
+    return built
 
 
 def _generated(settings: Mapping[str, Any], seed: int) -> Habitat:
@@ -57,34 +71,67 @@ def file_options(settings: Mapping[str, Any]) -> Options:
     return Options(**{name: settings.get(name) for name in FILE_OPTIONS})
 
 
-def read_contents(settings: Mapping[str, Any]) -> tuple[Contents, list[str]]:
-    source, has_radius = settings["habitat"], "radius" in settings
+def read_contents(settings: Mapping[str, Any]) -> tuple[Contents, Report]:
+    """What a file, an array or a graph holds. The report's line is logged, and its warnings are raised as such."""
+    contents, report = read_quietly(settings)
+    if not isinstance(settings["habitat"], Upload):  # of which the page tells
+        report.tell()
+    return contents, report
+
+
+def describe_file(settings: Mapping[str, Any]) -> list[str]:
+    """The line on how the habitat's file is read, and a line for each warning. A generated habitat has none."""
+    if is_generated(settings["habitat"]) or isinstance(settings["habitat"], Habitat):
+        return []
+    return read_quietly(settings)[1].lines()
+
+
+def read_quietly(settings: Mapping[str, Any]) -> tuple[Contents, Report]:
+    # The readers are imported here, since most runs need none.
+    from spatialeco.habitats.files.rasters.arrays import read_array
+    from spatialeco.habitats.files.read import read_file
+    from spatialeco.habitats.files.report import as_habitat, make_report
+
+    source, reading = settings["habitat"], Reading(file_options(settings), "radius" in settings)
     if isinstance(source, str | os.PathLike | Upload):
-        return read_file(source, file_options(settings), has_radius)
-    if hasattr(source, "nodes") and hasattr(source, "edges"):
-        return generate.from_networkx(source), []
-    if np.ndim(source) == 0:
+        contents, report = read_file(source, reading.options, reading.has_radius)
+    elif hasattr(source, "nodes") and hasattr(source, "edges"):
+        contents = generate.from_networkx(source)
+        if any(np.isscalar(weight) and weight == 0 for *_, weight in source.edges(data="weight")):
+            reading.warnings.append("Edges of weight 0 count as links. Remove them from the graph if they are none.")
+        report = make_report("the graph", contents, reading)
+    elif np.ndim(source) > 0:
+        contents = read_array(np.array(source), reading)
+        report = make_report("the array", contents, reading)
+    else:
         raise InputError(f"habitat must be a kind's name, a file, an array or a networkx graph, not {brief(source)}.")
-    return read_array(np.array(source), Reading(file_options(settings), has_radius)), []
+    return contents, as_habitat(report, contents, settings.get("habitat_value", ()), settings.get("label", {}))
 
 
-def _from_contents(contents: Contents, settings: Mapping[str, Any]) -> Habitat:
-    of_raster = {"habitat_value": settings.get("habitat_value"), "wrap": settings["wrap"]}
-    of_points = {name: name in settings for name in ("radius", "species_radius", "state_column")}
+def from_contents(contents: Contents, settings: Mapping[str, Any]) -> Habitat:
     if isinstance(contents, Raster):
-        _refuse(of_points, "a raster")
+        _refuse(settings, _OF_DISTANCES + _OF_POINTS, "a raster")
         mask = contents.mask(settings.get("habitat_value", ()))
         return Lattice(mask.shape, None if mask.all() else mask, settings["wrap"], settings["neighbors"])
     if isinstance(contents, Points):
-        _refuse(of_raster, "points")
-        if "radius" not in settings:
-            raise InputError(
-                "Points need --radius, the distance within which they are neighbors. `spatialeco inspect FILE` "
-                "helps to choose it."
-            )
-        return _linked(contents, settings["radius"], tuple(settings.get("species_radius", {}).items()))
-    _refuse(of_raster | of_points, "a network")
+        _refuse(settings, _OF_RASTERS, "points")
+        return _from_points(contents, settings)
+    _refuse(settings, _OF_RASTERS + _OF_POINTS, "a network")
+    if isinstance(contents, Distances):
+        return _from_distances(contents, settings)
+    _refuse(settings, _OF_DISTANCES, "a network")
     return contents
+
+
+def _from_points(points: Points, settings: Mapping[str, Any]) -> Habitat:
+    if "radius" not in settings:
+        raise InputError(
+            "Points need --radius, the distance within which they are neighbors. `spatialeco inspect FILE` "
+            "helps to choose it."
+        )
+    if settings.get("label") and points.states is None:
+        raise InputError("--label gives states to the values in a column. Name that column with --state-column.")
+    return _linked(points, settings["radius"], tuple(settings.get("species_radius", {}).items()))
 
 
 @lru_cache(maxsize=1)
@@ -92,7 +139,23 @@ def _linked(points: Points, radius: float, species_radius: tuple[tuple[str, floa
     return generate.points(points.places, radius, dict(species_radius))
 
 
-def _refuse(used: Mapping[str, Any], what: str) -> None:
-    for name in used:
-        if used[name]:
+def _from_distances(distances: Distances, settings: Mapping[str, Any]) -> Graph:
+    if "radius" not in settings:
+        raise InputError(
+            f"Distances need --radius, within which sites are neighbors. These run from {distances.lengths.min():g} "
+            f"to {distances.lengths.max():g}, and half are under {np.median(distances.lengths):g}."
+        )
+    sites = len(distances.names)
+
+    def within(radius: float) -> Adjacency:
+        return Adjacency.from_edges(sites, distances.pairs[distances.lengths <= radius])
+
+    own = {state: within(radius) for state, radius in settings.get("species_radius", {}).items()}
+    return Graph((sites,), links=within(settings["radius"]), names=distances.names, species_links=own)
+
+
+def _refuse(settings: Mapping[str, Any], names: Iterable[str], what: str) -> None:
+    for name in names:
+        value = settings.get(name)
+        if value not in (None, (), {}) and value is not False:
             raise InputError(f"{name} does not apply to {what}. Leave it out.")

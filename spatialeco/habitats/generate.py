@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from scipy.spatial import cKDTree
 
 MAX_CLUSTERED_CELLS = 100_000_000
+_SAMPLED_POINTS = 500
 
 
 def random_stream(seed: int, purpose: str) -> np.random.RandomState:
@@ -32,7 +33,8 @@ def clustered_mask(shape: tuple[int, int], cover: float, patch_scale: float, wra
     noise = random_stream(seed, "clusters").standard_normal(shape)
     smooth = gaussian_filter(noise, patch_scale, mode="wrap" if wrap else "reflect", output=noise).ravel()
     mask = np.zeros(smooth.size, bool)
-    if kept := round(cover * smooth.size):
+    kept = round(cover * smooth.size)
+    if kept:
         mask[np.argpartition(smooth, -kept)[-kept:]] = True
     return mask.reshape(shape)
 
@@ -50,8 +52,9 @@ def small_world(habitat: Habitat, rewiring: float, seed: int) -> Graph:
 
 def check_radius(tree: cKDTree, radius: float, most_edges: int = MAX_EDGES) -> None:
     """Refuse a radius that would make too many edges, judging from a sample of the points."""
-    sample = tree.data[random_stream(0, "sample").randint(tree.n, size=min(tree.n, 500), dtype=np.int64)]
-    expected = (tree.query_ball_point(sample, radius, return_length=True).mean() - 1) * tree.n / 2
+    chosen = random_stream(0, "sample").randint(tree.n, size=min(tree.n, _SAMPLED_POINTS), dtype=np.int64)
+    neighbors = tree.query_ball_point(tree.data[chosen], radius, return_length=True).mean() - 1
+    expected = neighbors * tree.n / 2
     check_limit(float(f"{expected:.2g}"), most_edges, "edges or so", "Use a smaller radius.")
 
 
@@ -87,15 +90,24 @@ def from_networkx(graph: nx.Graph) -> Graph:
 def _places(graph: nx.Graph) -> np.ndarray | None:
     """From `pos` attributes, or `x` and `y` attributes, or labels that are (row, column) pairs."""
     nodes = graph.nodes(data=True)
-    for place in (
-        lambda name, data: data["pos"],
-        lambda name, data: (data["x"], data["y"]),
-        lambda name, data: (name[1], -name[0]) if len(name) == 2 else None,
-    ):
+    for place in (_from_pos, _from_x_and_y, _from_row_and_column):
         try:
-            places = np.array([place(*node) for node in nodes], float)
+            places = np.array([place(name, attributes) for name, attributes in nodes], float)
         except (KeyError, TypeError, ValueError):
             continue
         if places.ndim == 2 and places.shape[1] >= 2 and np.isfinite(places).all():
             return places[:, :2]
     return None
+
+
+def _from_pos(name: object, attributes: Mapping[str, Sequence[float]]) -> Sequence[float]:
+    return attributes["pos"]
+
+
+def _from_x_and_y(name: object, attributes: Mapping[str, float]) -> Sequence[float]:
+    return attributes["x"], attributes["y"]
+
+
+def _from_row_and_column(name: tuple[int, int], attributes: object) -> Sequence[float]:
+    row, column = name
+    return column, -row

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 MAX_GRAPH_SITES = 16_000_000
 MAX_EDGES = 64_000_000
 MAX_NETWORKX_EDGES = 10_000_000
+_TOO_MANY_FOR_SPRINGS = 500  # sites; a spring layout takes quadratic time
 
 
 def check_limit(amount: float, limit: int, what: str, mend: str) -> None:
@@ -83,6 +84,13 @@ class Habitat:
         return graph
 
 
+def _staying_inside(step: int, wraps: bool) -> slice:
+    """The rows, or the columns, from which this step does not leave the lattice."""
+    if wraps or step == 0:
+        return slice(None)
+    return slice(0, -1) if step > 0 else slice(1, None)
+
+
 @dataclass(frozen=True, eq=False)
 class Lattice(Habitat):
     wrap: bool = True
@@ -96,13 +104,14 @@ class Lattice(Habitat):
     @property
     def forward_steps(self) -> list[tuple[int, int]]:
         """Half of the neighborhood, so that each edge is met once."""
-        return [(0, 1), (1, 0), (1, 1), (1, -1)][: self.neighbors // 2]
+        sides, corners = [(0, 1), (1, 0)], [(1, 1), (1, -1)]
+        return sides + corners if self.neighbors == 8 else sides
 
     def pairs(self, values: np.ndarray, down: int, right: int) -> tuple[np.ndarray, np.ndarray]:
         """`values` at the two ends of every edge that runs in one direction, blocked cells included."""
         beside = np.roll(values, (-down, -right), (0, 1))
-        rows = slice(None) if self.wraps[0] or not down else slice(0, -1)
-        columns = slice(None) if self.wraps[1] or not right else slice(0, -1) if right > 0 else slice(1, None)
+        rows_wrap, columns_wrap = self.wraps
+        rows, columns = _staying_inside(down, rows_wrap), _staying_inside(right, columns_wrap)
         return values[rows, columns], beside[rows, columns]
 
     @cached_property
@@ -138,7 +147,7 @@ class Graph(Habitat):
     def positions(self) -> np.ndarray:
         if self.places is not None:
             return self.places
-        if len(self.shape) == 2 or self.cells >= 500:  # a spring layout takes quadratic time
+        if len(self.shape) == 2 or self.cells >= _TOO_MANY_FOR_SPRINGS:
             return super().positions
         import networkx as nx
 

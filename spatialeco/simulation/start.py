@@ -1,27 +1,31 @@
 """The state at step 0: scattered by shares, or read from a map or a column of a file."""
 
 import os
+import shlex
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spatialeco.engine.kernel.geometry import new_state
 from spatialeco.engine.kernel.random import scatter
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.habitats.build import Built
 from spatialeco.habitats.files.contents import Options, Points, Raster, Upload
-from spatialeco.habitats.files.read import read_file
+from spatialeco.habitats.files.points.labels import is_unobserved, state_of
+from spatialeco.habitats.files.sheets.numbers import plain_label
 from spatialeco.rules.rule import OUTSIDE, Rule
 from spatialeco.rules.table import thresholds
 
+Map = str | os.PathLike[str] | Upload | ArrayLike
 
-def starting_state(rule: Rule, start: Any, built: Built, seed: int) -> np.ndarray:
+
+def starting_state(rule: Rule, start: Mapping[str, float] | Map, built: Built, seed: int) -> np.ndarray:
     habitat = built.habitat
     padded = new_state(habitat.cells)
     state = padded[: habitat.cells]
     if isinstance(built.contents, Points) and built.contents.states is not None:
-        state[:] = _from_column(rule, built.contents)
+        state[:] = _from_column(rule, built.contents, built.labels)
     elif isinstance(start, Mapping):
         scatter(state, np.array(thresholds(list(start.values())), np.int64), seed)
     else:
@@ -36,31 +40,60 @@ def starting_state(rule: Rule, start: Any, built: Built, seed: int) -> np.ndarra
     return padded
 
 
-def read_map(rule: Rule, source: Any) -> np.ndarray:
+def read_map(rule: Rule, source: Map) -> np.ndarray:
     """State codes from an array or raster of codes or names. 255 and missing cells are outside."""
-    if isinstance(source, str | os.PathLike | Upload):
-        raster, _ = read_file(source, Options(read_as="raster"), states=rule.states)
-        if not isinstance(raster, Raster):
-            raise InputError("A start file must be a raster of states. For points, use --state-column.")
-        values = raster.values if raster.missing is None else np.where(raster.missing, OUTSIDE, raster.values)
-    else:
-        values = np.asarray(source)
+    values = _from_file(rule, source) if isinstance(source, str | os.PathLike | Upload) else np.asarray(source)
     if values.dtype.kind == "U":
         values = np.vectorize(lambda state: rule.code(str(state)))(values)
-    wrong = ~np.isin(values, [*range(len(rule.states)), OUTSIDE])
-    if wrong.any() or not values.ndim:
+    wrong = values[~np.isin(values, [*range(len(rule.states)), OUTSIDE])]
+    if wrong.size or not values.ndim:
         codes = ", ".join(f"{code} {state}" for code, state in enumerate(rule.states))
-        held = brief(values[wrong].ravel()[0] if wrong.any() else values)
-        raise InputError(f"The start holds {held}. Use state names or their codes: {codes}, {OUTSIDE} outside.")
+        held = wrong[0] if wrong.size else values
+        raise InputError(f"The start holds {brief(held)}. Use state names or their codes: {codes}, {OUTSIDE} outside.")
     return values.astype(np.uint8)
 
 
-def _from_column(rule: Rule, points: Points) -> list[int]:
-    codes = {state.casefold(): code for code, state in enumerate(rule.states)}
-    codes |= {str(code): code for code in range(len(rule.states))}
-    codes |= {"": rule.code(rule.empty)} if rule.empty else {}
+def _from_file(rule: Rule, source: str | os.PathLike[str] | Upload) -> np.ndarray:
+    from spatialeco.habitats.files.read import read_file
+
+    raster, report = read_file(source, Options(read_as="raster"), states=rule.states)
+    if not isinstance(raster, Raster):
+        raise InputError("A start file must be a raster of states. For points, use --state-column.")
+    report.tell()
+    if raster.missing is None:
+        return raster.values
+    return np.where(raster.missing, np.uint8(OUTSIDE), raster.values)
+
+
+def _from_column(rule: Rule, points: Points, labels: Mapping[str, str]) -> list[int]:
     assert points.states is not None and points.lines is not None
-    for line, state in zip(points.lines, points.states, strict=True):
-        if state.casefold() not in codes:
-            raise InputError(f"Line {line}: {unknown(f'{rule.name} state', state, rule.states)} Rename it in the file.")
-    return [codes[state.casefold()] for state in points.states]
+    for state in labels.values():
+        rule.code(state)  # refuses an unknown one, even if its label never occurs
+    codes = {}
+    for text in dict.fromkeys(points.states):
+        code = _code_of(text, rule, labels)
+        if code is None:
+            line = points.lines[points.states.index(text)]
+            raise InputError(
+                f"{points.unit} {line}: {unknown(f'{rule.name} state', text, rule.states)} Say what it stands for "
+                f"with --label {shlex.quote(text + '=STATE')}; the label * takes all others."
+            )
+        codes[text] = code
+    return [codes[text] for text in points.states]
+
+
+def _code_of(text: str, rule: Rule, labels: Mapping[str, str]) -> int | None:
+    """A cell holds one of the user's labels, or a state's name, or its code, or nothing."""
+    labelled = state_of(text, labels)
+    if labelled is not None:
+        return rule.code(labelled)
+    meanings = {state.casefold(): code for code, state in enumerate(rule.states)}
+    for code, state in enumerate(rule.states):
+        # Beside labels, a number is more likely a count or an age than a code. Still, 0 is nothing.
+        if not labels or (code == 0 and state == rule.empty):
+            meanings[str(code)] = code
+    if plain_label(text) in meanings:
+        return meanings[plain_label(text)]
+    if rule.empty and is_unobserved(text):
+        return rule.code(rule.empty)
+    return None

@@ -55,6 +55,53 @@ def test_the_real_farm(cli, data):
     assert Image.open("out.gif").n_frames == 11
 
 
+CENSUS = "x:y:year:i\n" + "".join(
+    f"{x}:0:{year}:{i}\n" for year, row in ((1, "0100"), (2, "0127")) for x, i in enumerate(row)
+)
+CENSUS += "4:0:1:NA\n4:0:2:NA\n::2:1\n"
+FROM_CENSUS = "--habitat plot.csv --separator : --skip-missing --radius 1 --time-column year --state-column i"
+
+
+def test_a_census_starts_a_run_that_its_command_repeats(cli, here):
+    (here / "plot.csv").write_text(CENSUS)
+    labels = "--label 0=empty --label 1=predator --label *=prey"
+    said = cli(f"run predator-prey {FROM_CENSUS} --start-date 2 {labels} --steps 0 --out a").err.splitlines()
+    assert said[0].startswith("Read plot.csv as 5 points, from x and y, skipping 1 row") and len(said) == 2
+    assert said[1].startswith("Warning: plot.csv: The state of 1 plant is missing")
+    assert np.load("a/final.npy").tolist() == [0, 2, 1, 1, 0]
+    cli("", *shlex.split(json.loads((here / "a/run.json").read_text())["command"])[1:], "--out", "b")
+    assert np.load("b/final.npy").tolist() == [0, 2, 1, 1, 0]
+    assert "predator" in cli("patterns a").out
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--start-date 2 --label 1=prey", "Line 8: Unknown predator-prey state '2'"),
+        ("--start-date 2", "--label 7=STATE"),
+        ("--label 9=pray", "Did you mean 'prey'"),
+        ("--label prey", "LABEL=STATE"),
+    ],
+)
+def test_bad_labels(cli, here, flags, message):
+    (here / "plot.csv").write_text(CENSUS)
+    assert message in cli(f"run predator-prey {FROM_CENSUS} {flags}", code=2).err
+
+
+@pytest.mark.parametrize(
+    ("line", "sites", "occupied"),
+    [
+        ("citrus-tristeza.csv --radius 1.5 --time-column t --state-column i", "400", 69),
+        ("citrus-tristeza.csv --radius 1.5 --time-column t --state-column i --start-date 1990", "400", 161),
+        ("azteca-nests.csv --radius 10.05 --state-column y13", "12,698", 888),
+    ],
+)
+def test_real_censuses_start_a_run(cli, data, line, sites, occupied):
+    name, *flags = line.split()
+    printed = cli("run predator-prey --label 0=empty --label *=prey --steps 0 --habitat", data / name, *flags).out
+    assert f"on {sites} sites" in printed and f"({occupied})" in printed
+
+
 def test_a_final_state_starts_another_run(cli):
     cli("run ants --habitat clustered --size 9x11 --steps 3 --out a")
     cli("run ants --start-file a/final.npy --steps 0 --out b")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import shlex
 
 import networkx as nx
 import numpy as np
@@ -13,8 +14,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from PIL import Image
 
-from spatialeco import InputError, Model, make_habitat
+from spatialeco import InputError, Model, Parameter, Preset, Rule, Transition, make_habitat
 from spatialeco.habitats.files.contents import Upload
+from spatialeco.habitats.files.telling import FileWarning
+from spatialeco.view.choices.uploads import read_upload
 
 MASK = np.array([[1, 0, 1, 1, 0], [0, 0, 1, 0, 0], [1, 1, 1, 0, 1]], bool)
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "cp1252"]
@@ -38,6 +41,7 @@ def sites_of(habitat):
         ("serengeti-k.txt", {"sites": 58225, "patches": 3, "largest_patch": 58177}),
         ("kagwene-vegetation.asc", {"sites": 21042}),
         ("kagwene-vegetation.asc --habitat-value 4", {"sites": 6273}),
+        ("azteca-nests.csv --radius 10.05", {"sites": 12698, "edges": 61593, "patches": 13}),
         ("finpines.txt --radius 1", {"sites": 126, "edges": 331, "patches": 21, "largest_patch": 27}),
         (
             "bei-trees.csv --radius 15.05",
@@ -169,6 +173,44 @@ def test_a_state_column_and_a_radius_for_one_species(here):
 def test_faults_and_ambiguities_are_named(text, settings, words):
     with pytest.raises(InputError, match=words):
         read(text, **settings)
+
+
+STEMS = "x,y,on it\n0,0,very sick\n0,0,well\n1,0,well\n"
+
+
+def test_in_python_a_warning_points_at_the_users_line(here):
+    (here / "stems.csv").write_text(STEMS)
+    with pytest.warns(FileWarning, match="stems.csv: Places repeat") as caught:
+        Model("predator-prey", habitat="stems.csv", radius=1)
+    assert caught[0].filename == __file__
+
+
+def test_an_upload_takes_labels_and_gives_its_warnings():
+    form = {"state_column": "on it", "label": "very sick=predator, * = prey", "band": " "}
+    settings, said = read_upload("stems.csv", STEMS.encode(), form)
+    assert Model("predator-prey", **settings).state.tolist() == [2, 1, 1]
+    assert said[0].startswith("Read stems.csv as 3 points") and said[1].startswith("Warning: stems.csv: Places repeat")
+
+
+def test_an_experiment_varies_the_radius_of_a_list_of_distances(cli, here):
+    (here / "far.txt").write_text("1 2 40.5\n1 3 900\n2 3 70\n")
+    (here / "far.toml").write_text(
+        'model = "predator-prey"\nhabitat = "far.txt"\nread_as = "distances"\nseparator = "\\u0020"\nsteps = 2\n'
+        "[vary]\nradius = [50, 100]\n"
+    )
+    cli("sweep far.toml --out far --workers 1")
+    assert "on 3 sites" in cli("", *shlex.split(cli("report far --replay 1").out)[1:]).out
+
+
+def test_a_parameter_may_have_the_name_of_a_file_option(here):
+    (here / "map.csv").write_text("1,0,1\n1,1,1\n")
+    rule = Rule(
+        ["empty", "moss"],
+        [Transition("empty", "moss", lambda near, p: p.band)],
+        parameters=[Parameter("band", 0.1)],
+        presets=[Preset("wide", settings={"band": 0.5})],
+    )
+    assert Model(rule, habitat="map.csv").parameters["band"] == 0.5
 
 
 def test_a_radius_that_joins_too_many_is_refused():

@@ -1,8 +1,9 @@
 """spatialeco run"""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -14,10 +15,39 @@ from spatialeco.rules.parameters import STEPS, Parameter
 from spatialeco.storage import check_output
 
 if TYPE_CHECKING:
+    from spatialeco.simulation.setup import Setup
     from spatialeco.simulation.simulation import Simulation
 
 CELLS_PER_TICK = {"kernel": 50_000_000, "agents": 5000}  # about a twentieth of a second
 PATTERN_EVERY = Parameter("--pattern-every", 10, low=1, whole=True)
+
+
+class _Task(NamedTuple):
+    """Something to do every so many steps."""
+
+    every: int
+    do: Callable[[], None]
+
+
+class _PatternLog:
+    """The rows of patterns.csv."""
+
+    def __init__(self, simulation: "Simulation", statistics: list[str], shuffles: str) -> None:
+        from spatialeco.analysis.patterns.measures import Measures
+
+        self._simulation = simulation
+        self._measures = Measures(simulation.rule, statistics, shuffles)
+        self._by_step: dict[int, list[float]] = {}
+
+    def measure(self) -> None:
+        self._by_step[self._simulation.steps] = self._measures.take(self._simulation)
+
+    def write(self, path: Path) -> None:
+        from spatialeco.experiments.run_folder import write_table
+
+        self.measure()
+        write_table(path, ["step", *self._measures.columns], ([step, *row] for step, row in self._by_step.items()))
+        print(f"Wrote {path}")
 
 
 @options.habitat_options(options.GENERATED | options.FROM_FILE)
@@ -45,7 +75,8 @@ def run(
 ) -> None:
     """Run an automaton and say who survived."""
     total = STEPS.read(steps)
-    if sum(map(bool, (start, start_file, settings.get("state_column")))) > 1:
+    starts = [each for each in (start, start_file, settings.get("state_column")) if each]
+    if len(starts) > 1:
         raise InputError("--start, --start-file and --state-column each give the whole start. Keep one.")
     if out:
         check_output(out, overwrite)
@@ -57,36 +88,22 @@ def run(
     setup = Setup.resolve(model, preset, starting, seed, options.assignments(set_) | settings)
     simulation = _simulation(setup, engine, threads=threads, stop_when_extinct=stop_when_extinct or ())
     if "radius" in setup.habitat and not len(simulation.habitat.adjacency.targets):
-        print("Warning: no two points are within --radius. For degrees, it is in metres.", file=sys.stderr)
-    film = None
+        print(
+            "Warning: no two points are within --radius. For degrees and GIS files, it is in metres.", file=sys.stderr
+        )
+    film, patterns, tasks = None, None, []
     if animation:
         from spatialeco.plots.animation import Film
 
         film = Film(simulation, total, animation, frames, overwrite)  # type: ignore[arg-type]
-    tasks = [(film.every, film.shoot)] if film else []
-    measured: dict[int, list[float]] = {}
+        tasks.append(_Task(film.every, film.shoot))
     if pattern:
-        from spatialeco.analysis.patterns.measures import Measures
-
-        measures = Measures(setup.rule, pattern, shuffles)
-
-        def measure() -> None:
-            measured[simulation.steps] = measures.take(simulation)
-
-        tasks.append((PATTERN_EVERY.read(pattern_every), measure))
-    stopped = _advance(simulation, total, max(1, CELLS_PER_TICK[engine] // simulation.habitat.cells), tasks)
-    _summarize(simulation, stopped is not None)
-    if out:
-        from spatialeco.experiments.run_folder import save_run, write_table
-
-        save_run(simulation, out, overwrite=True)
-        print(f"Wrote series.csv, final.npy, run.json and summary.png to {out}")
-        if pattern:
-            measure()
-            write_table(out / "patterns.csv", ["step", *measures.columns], ([n, *row] for n, row in measured.items()))
-            print(f"Wrote {out / 'patterns.csv'}")
-    else:
-        print("Add --out DIR to keep the series and a picture.")
+        patterns = _PatternLog(simulation, pattern, shuffles)
+        tasks.append(_Task(PATTERN_EVERY.read(pattern_every), patterns.measure))
+    steps_a_tick = max(1, CELLS_PER_TICK[engine] // simulation.habitat.cells)
+    stopped = _advance(simulation, total, steps_a_tick, tasks)
+    _summarize(simulation, cut_short=stopped is not None)
+    _save(simulation, out, patterns)
     if film:
         film.write()
         print(f"Wrote {animation}")
@@ -94,7 +111,19 @@ def run(
         raise stopped
 
 
-def _simulation(setup: Any, engine: str, **arguments: Any) -> "Simulation":
+def _save(simulation: "Simulation", out: Path | None, patterns: _PatternLog | None) -> None:
+    if out is None:
+        print("Add --out DIR to keep the series and a picture.")
+        return
+    from spatialeco.experiments.run_folder import save_run
+
+    save_run(simulation, out, overwrite=True)
+    print(f"Wrote series.csv, final.npy, run.json and summary.png to {out}")
+    if patterns:
+        patterns.write(out / "patterns.csv")
+
+
+def _simulation(setup: "Setup", engine: str, **arguments: Any) -> "Simulation":
     if engine == "kernel":
         from spatialeco.simulation.simulation import Simulation
 
@@ -104,15 +133,15 @@ def _simulation(setup: Any, engine: str, **arguments: Any) -> "Simulation":
     return model_of(setup, engine=engine, **arguments)
 
 
-def _advance(simulation: "Simulation", total: int, tick: int, tasks: list[tuple[int, Any]]) -> Exception | None:
+def _advance(simulation: "Simulation", total: int, tick: int, tasks: list[_Task]) -> Exception | None:
     """Run, doing each task every so many steps. If cut short, return what to raise once the work is saved."""
     try:
         with progress_bar("steps") as show:
             while simulation.steps < total and simulation.running:
-                for every, task in tasks:
-                    if simulation.steps % every == 0:
-                        task()
-                due = (every - simulation.steps % every for every, _ in tasks)
+                for task in tasks:
+                    if simulation.steps % task.every == 0:
+                        task.do()
+                due = [task.every - simulation.steps % task.every for task in tasks]
                 simulation.advance(min([tick, total - simulation.steps, *due]))
                 show(simulation.steps, total)
     except KeyboardInterrupt:
@@ -131,6 +160,10 @@ def _summarize(simulation: "Simulation", cut_short: bool) -> None:
     print(f"{simulation.rule.name} on {sites:,} sites, seed {simulation.seed}, {ended} {simulation.steps:,} steps:")
     width = max(map(len, simulation.rule.species))
     for state in simulation.rule.species:
-        alive = f"survives on {counts[state] / sites:.1%} of sites ({counts[state]:,})"
-        gone = f"died out at step {lost[state]:,}" if state in lost else "was never present"
-        print(f"  {state:<{width}}  {alive if counts[state] else gone}")
+        if counts[state]:
+            fate = f"survives on {counts[state] / sites:.1%} of sites ({counts[state]:,})"
+        elif state in lost:
+            fate = f"died out at step {lost[state]:,}"
+        else:
+            fate = "was never present"
+        print(f"  {state:<{width}}  {fate}")

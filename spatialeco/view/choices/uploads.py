@@ -1,46 +1,63 @@
 """A file from the browser as habitat settings."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from spatialeco.errors import InputError, unknown
-from spatialeco.habitats.build import read_contents
-from spatialeco.habitats.files.contents import Points, Raster, Upload
+from spatialeco.habitats.build import from_contents, read_contents
+from spatialeco.habitats.files.contents import MAX_UPLOAD_BYTES, Points, Raster, Upload
+from spatialeco.habitats.files.wording import read_labels
 from spatialeco.habitats.generate import check_radius
 from spatialeco.habitats.habitat import check_limit
 from spatialeco.habitats.settings import FILE_OPTIONS, resolve
 
-MAX_BYTES = 8_000_000  # Jupyter refuses a message of 10 MB
-OPTIONS = ("radius", "habitat_value", *FILE_OPTIONS)
+MAX_BYTES = MAX_UPLOAD_BYTES
+OPTIONS = ("radius", "habitat_value", "label", *FILE_OPTIONS)
 _MOST_EDGES = 4_000_000
+_LONGEST_NAME = 80
 
 
-def read_upload(name: Any, data: bytes, options: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    """The settings, and notes on how the file was read. `options` are the form's fields, as text."""
+def read_upload(name: object, data: bytes, options: Mapping[str, object]) -> tuple[dict[str, Any], list[str]]:
+    """The settings, and what to say: how the file was read, then each warning, then the lesser notes.
+
+    `options` are the form's fields, as text.
+    """
     check_limit(len(data), MAX_BYTES, "bytes in an upload", "Give the file to `spatialeco view --habitat`.")
-    given: dict[str, Any] = {key: str(text).strip() for key, text in options.items() if str(text).strip()}
-    for key in given.keys() - OPTIONS:
-        raise unknown("file option", key, OPTIONS)
+    settings = resolve({"habitat": Upload(str(name)[:_LONGEST_NAME], data), **_given(options)}, {})
+    contents, report = read_contents(settings)
+    line, *warnings = report.lines()
+    if isinstance(contents, Raster):
+        sites = from_contents(contents, settings).sites
+        line += f" That is {sites:,} sites; habitat_value can choose among {', '.join(contents.classes())}."
+    if isinstance(contents, Points):
+        if "radius" not in settings:
+            settings["radius"] = _first_radius(contents)
+            line += f" Points within {settings['radius']:g} are linked; type another radius to change that."
+        _check_edges(contents, settings["radius"])
+    return settings, [line, *warnings, *report.notes]
+
+
+def _given(options: Mapping[str, object]) -> dict[str, Any]:
+    given: dict[str, Any] = {}
+    for name, value in options.items():
+        if name not in OPTIONS:
+            raise unknown("file option", name, OPTIONS)
+        if str(value).strip():
+            given[name] = str(value).strip()
     if "habitat_value" in given:
         given["habitat_value"] = given["habitat_value"].replace(",", " ").split()
-    settings = resolve({"habitat": Upload(str(name)[:80], data), **given}, {})
-    contents, notes = read_contents(settings)
-    if isinstance(contents, Raster):
-        sites = np.count_nonzero(contents.mask(settings.get("habitat_value", ())))
-        which = "of those values" if "habitat_value" in settings else "that are not 0"
-        values = ", ".join(contents.classes())
-        notes = [*notes, f"The {sites:,} cells {which} are habitat; habitat_value can choose among {values}."]
-    if not isinstance(contents, Points):
-        return settings, notes
+    if "label" in given:
+        # A label may hold spaces, and a state cannot: "0=empty, very sick=prey".
+        items = re.sub(r"(=\s*[^\W\d]\w*)[\s,;]+", r"\1\n", given["label"])
+        given["label"] = read_labels(items.splitlines())
+    return given
+
+
+def _check_edges(points: Points, radius: float) -> None:
     from scipy.spatial import cKDTree
 
-    if "radius" not in settings:
-        settings["radius"] = _first_radius(contents)
-        notes = [*notes, f"Points within {settings['radius']:g} are linked; type another radius to change that."]
-    check_radius(cKDTree(contents.places, balanced_tree=False), settings["radius"], _MOST_EDGES)
-    return settings, notes
+    check_radius(cKDTree(points.places, balanced_tree=False), radius, _MOST_EDGES)
 
 
 def _first_radius(points: Points) -> float:

@@ -4,7 +4,11 @@ import { button, h, onEntered } from "./dom.js";
 const UPLOAD_HINTS = {
   radius: "for points",
   habitat_value: "all but 0",
+  label: "0=empty, *=prey",
   read_as: "raster, points…",
+  skip_missing: "yes, no",
+  start_date: "the earliest",
+  separator: "tab, comma…",
   decimal: "point, comma",
   degrees: "yes, no",
   header: "yes, no",
@@ -60,7 +64,8 @@ export class UploadForm {
     const notes = await this.send(this.file.name, options, this.file.bytes);
     this.notes.textContent = notes?.join(" ") ?? "";
     this.name.textContent = notes ? `How ${this.file.name} is read` : `Not read yet: ${this.file.name}`;
-    if (notes) this.say(notes.join(" "));
+    const warnings = notes?.filter((note) => note.startsWith("Warning: ")) ?? [];
+    if (notes) this.say([notes[0], ...warnings].join(" "), warnings.length > 0);
     else this.details.open = true;
   }
 }

@@ -1,0 +1,1 @@
+"""Readers of edge lists, matrices, GraphML and GML."""

@@ -1,0 +1,1 @@
+"""Plant coordinates: their columns, their censuses, and distances on the ground."""

@@ -1,0 +1,1 @@
+"""Readers of grids and images."""

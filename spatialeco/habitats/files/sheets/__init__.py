@@ -1,0 +1,1 @@
+"""Tables of cells, from text or workbooks, before anyone knows what they hold."""
