@@ -40,6 +40,7 @@ _HOMES = {
     "sweep": "experiments.sweeps.runner",
     "read_results": "experiments.sweeps.runner",
     "report": "experiments.sweeps.report",
+    "critical": "experiments.critical.runner",
     "reproduce": "papers.gallery",
     "competition_coefficients": "analysis.censuses",
     "plot": "plots.any_result",
@@ -66,6 +67,7 @@ if TYPE_CHECKING:
     from spatialeco.engine.agents import Site as Site
     from spatialeco.equations.equations import Equations as Equations
     from spatialeco.errors import InputError as InputError
+    from spatialeco.experiments.critical.runner import critical as critical
     from spatialeco.experiments.run_folder import save_run as save_run
     from spatialeco.experiments.sweeps.report import report as report
     from spatialeco.experiments.sweeps.runner import read_results as read_results

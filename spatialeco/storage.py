@@ -17,7 +17,7 @@ FORMAT_VERSIONS = {
     "solution": 1,
     "comparison": 1,
     "experiment": 1,
-    "sweep": 1,
+    "sweep": 2,
     "critical": 1,
     "gallery": 1,
 }

@@ -10,6 +10,7 @@ import numpy as np
 ROOT = Path(__file__).parent.parent
 FOREST = str(ROOT / "runs/models/forest.py")
 ROCK_PAPER_SCISSORS = str(ROOT / "runs/models/rock_paper_scissors.py")
+PERCOLATION = str(ROOT / "runs/models/percolation.py")
 
 # Statistical bounds are this many standard errors: a correct program fails one in 16,000 of them.
 SIGMAS = 4

@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when they run, so that --help is instant."""
 
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -46,6 +47,7 @@ def _options(
 def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a legacy console has no τ
+    warnings.formatwarning = _plain_warning
     try:
         app(prog_name="spatialeco")
     except InputError as error:
@@ -56,6 +58,11 @@ def main() -> None:
         _fail(
             f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}. Check the path and the disk."
         )
+
+
+def _plain_warning(message: Warning | str, *place: object, **more: object) -> str:
+    """Python would add a line of our source, which says nothing to the user of a command."""
+    return f"Warning: {message}\n"
 
 
 def _fail(message: str) -> None:

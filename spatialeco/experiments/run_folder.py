@@ -12,15 +12,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spatialeco.errors import InputError
-from spatialeco.experiments.recipes import equations_command, run_command
+from spatialeco.experiments.recipes import can_be_named, equations_command, run_command
 from spatialeco.habitats.build import build
 from spatialeco.habitats.habitat import Habitat
 from spatialeco.habitats.settings import resolve
+from spatialeco.models.catalog import is_model_file
+from spatialeco.rules.model_file import files_read_by
 from spatialeco.simulation.setup import checksum
 from spatialeco.simulation.simulation import Simulation, workings_of
 from spatialeco.storage import check_output, check_stamp, replacing, stamp, to_json
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from spatialeco.equations.equations import Equations
 
 
@@ -34,7 +38,7 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]
         csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in chain([header], rows))
 
 
-def write_frame(path: Path, frame: Any) -> None:
+def write_frame(path: Path, frame: "pd.DataFrame") -> None:
     write_table(path, list(frame.columns), frame.itertuples(index=False))
 
 
@@ -52,7 +56,13 @@ def write_record(folder: Path, record: Mapping[str, Any]) -> None:
 
 
 def save_run(model: Simulation, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write series.csv, final.npy, run.json and summary.png, as `spatialeco run` does."""
+    """Write series.csv, final.npy, run.json and summary.png, as `spatialeco run` does.
+
+    >>> from spatialeco import Model
+    >>> save_run(Model("predator-prey", size=10), "start")
+    >>> sorted(path.name for path in Path("start").iterdir())
+    ['final.npy', 'run.json', 'series.csv', 'summary.png']
+    """
     folder = Path(folder)
     check_output(folder, overwrite)
     folder.mkdir(parents=True, exist_ok=True)
@@ -63,9 +73,12 @@ def save_run(model: Simulation, folder: str | os.PathLike[str], *, overwrite: bo
     write_series(folder / "series.csv", ["step", *model.rule.states], np.column_stack([steps, counts]), "%d")
     with replacing(folder / "final.npy") as scratch:
         np.save(scratch, workings.state)
-    record = stamp("run") | setup.record() | {"species": model.rule.species}
+    record: dict[str, Any] = stamp("run") | setup.record() | {"species": model.rule.species}
     record |= {"steps": model.steps, "extinctions": model.extinctions}
-    write_record(folder, record | {"command": run_command(setup, model.steps) if workings.repeatable else None})
+    if is_model_file(setup.model):
+        record["sha256"] |= files_read_by(setup.model)
+    is_repeatable = workings.repeatable and can_be_named(setup)
+    write_record(folder, record | {"command": run_command(setup, model.steps) if is_repeatable else None})
 
     from spatialeco.plots.run import plot_run
     from spatialeco.plots.style import save
@@ -73,7 +86,7 @@ def save_run(model: Simulation, folder: str | os.PathLike[str], *, overwrite: bo
     save(plot_run(model), folder / "summary.png")
 
 
-def save_solution(equations: "Equations", series: Any, tolerance: float, folder: Path) -> None:
+def save_solution(equations: "Equations", series: "pd.DataFrame", tolerance: float, folder: Path) -> None:
     """Write series.csv, run.json and summary.png, as `spatialeco ode` does."""
     from spatialeco.plots.equations import plot_solution
     from spatialeco.plots.style import save

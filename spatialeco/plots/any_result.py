@@ -7,10 +7,12 @@ from matplotlib.figure import Figure
 from spatialeco.analysis.comparison import Comparison
 from spatialeco.analysis.dynamics.bifurcations import Bifurcations
 from spatialeco.analysis.patterns.pattern import Pattern
+from spatialeco.analysis.survival.critical import Critical
 from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError
 from spatialeco.habitats.habitat import Habitat
 from spatialeco.plots.comparison import plot_comparison
+from spatialeco.plots.critical import plot_critical
 from spatialeco.plots.equations import plot_solution
 from spatialeco.plots.patterns import plot_habitat, plot_patterns
 from spatialeco.plots.run import plot_run
@@ -19,7 +21,13 @@ from spatialeco.simulation.simulation import Simulation
 
 
 def plot(result: Any) -> Figure:
-    """A figure of a Model, a habitat, a Pattern, Equations, or what `compare` or `bifurcations` returns."""
+    """A figure of a Model, a habitat, a Pattern, Equations, or what `compare`, `bifurcations` or `critical` returns.
+
+    >>> from spatialeco import Model
+    >>> model = Model("predator-prey", size=20, rng=1)
+    >>> counts = model.advance(10)
+    >>> plot(model).savefig("run.png")
+    """
     match result:
         case Simulation():
             return plot_run(result)
@@ -33,4 +41,6 @@ def plot(result: Any) -> Figure:
             return plot_comparison(result)
         case Bifurcations():
             return plot_bifurcations(result)
+        case Critical():
+            return plot_critical(result)
     raise InputError(f"plot cannot draw a {type(result).__name__}. Give it a Model, Pattern or Equations.")

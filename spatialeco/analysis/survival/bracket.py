@@ -15,7 +15,7 @@ from spatialeco.analysis.survival.trials import Method, Trial
 
 _SCANNED_VALUES = 7
 _FINEST = 1e-6  # of the range
-# How far inward from an end the next value lies, as a share of the bracket, for each `Trial.spare` of that end.
+# How far inward from an end the next value lies, as a share of the bracket, for each `Trial.margin` of that end.
 _MOVES = (0.18, 0.3, 0.37, 0.42)
 
 
@@ -133,12 +133,14 @@ class Search:
         return [Request(each.value, each.stage + 1) for each in unsettled]
 
     def _inward_from(self, end: Trial, bracket: Bracket) -> Request:
-        move = bracket.width * _MOVES[end.spare]
+        move = bracket.width * _MOVES[end.margin]
         if self.span.whole:
             move = max(1, round(move))
         inward = 1 if end is bracket.low else -1
         value = self.span.rounded(end.value + inward * move, move)
         stage = max(0, end.stage + 1 - end.spare)
+        if end.margin > end.spare + 1:  # noise made this end costly, and that is no worse nearer the threshold
+            stage = min(stage, end.stage)
         on_the_way = [each for each in self.trials if 0 < inward * (each.value - end.value) <= abs(value - end.value)]
         if not on_the_way:
             return Request(value, stage)

@@ -15,7 +15,8 @@ PERSISTS, LOST, UNDECIDED = "persists", "lost", "undecided"
 
 BINS_PER_DOUBLING = 4  # of time
 LOST_SLOPE = -1.0  # of log cover against log time
-LEVEL_SLOPE = 0.2  # either way
+LEVEL_SLOPE = -0.2
+_OUTBREAK_SLOPE = 0.5  # cover that still grows faster than this may yet crash
 _EASING = 0.7  # a fall is ending if each doubling of time loses less than this share of the one before
 _EACH_END = 0.975  # of a 95% interval
 _SURE_OF_DECAY = 0.95  # which has only one end
@@ -68,6 +69,14 @@ def judge_cover(covers: Covers) -> str:
     return PERSISTS if _is_level(covers) else UNDECIDED
 
 
+def seeming_verdict(covers: Covers) -> str:
+    """By the means alone, as if they had no error. It only steers the search."""
+    now, before, long_before = (covers.window(doublings).mean() for doublings in range(3))
+    if now <= before * 2**LOST_SLOPE:
+        return LOST
+    return PERSISTS if now > long_before * 4**LEVEL_SLOPE else UNDECIDED
+
+
 def _decays(covers: Covers) -> bool:
     if not covers.means[:, -1].any():
         return True
@@ -84,11 +93,10 @@ def _decays(covers: Covers) -> bool:
 
 def _is_level(covers: Covers) -> bool:
     now, before, long_before = (covers.window(doublings) for doublings in range(3))
-    over_two_doublings = 4**LEVEL_SLOPE
-    if not _surely_above(now, long_before / over_two_doublings):
+    if not _surely_above(now, long_before * 4**LEVEL_SLOPE):
         return False
-    if not _surely_above(long_before * over_two_doublings, now):
-        return False  # it is still growing, as an outbreak does before it ends
+    if now.mean() > long_before.mean() * 4**_OUTBREAK_SLOPE:
+        return False
     # A slow decay looks level at first, but it loses more in each doubling of time than in the one before.
     is_falling = _surely_above(before, now)
     fall_is_easing = (before - now).mean() < _EASING * (long_before - before).mean()

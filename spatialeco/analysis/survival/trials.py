@@ -1,17 +1,24 @@
 """A trial is a set of runs at one value, with a verdict. There are two kinds, for two questions.
 
 Each has stages that cost twice the one before. A verdict that would have shown with fewer steps or runs has
-`spare` halvings of them, and its value is far from the threshold.
+`spare` halvings of them. Its `margin` is the same but for the sampling error, and says how far off the threshold is.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from spatialeco.analysis.survival.persistence import PERSISTS, Covers, bin_ends, judge_cover, judge_risk
+from spatialeco.analysis.survival.persistence import (
+    PERSISTS,
+    Covers,
+    bin_ends,
+    judge_cover,
+    judge_risk,
+    seeming_verdict,
+)
 
 MOST_SPARE = 3
 
@@ -40,6 +47,7 @@ class Trial:
     runs: Sequence[Run]
     verdict: str
     spare: int
+    margin: int
 
     @property
     def covers(self) -> Covers:
@@ -51,6 +59,15 @@ class Trial:
 
 def covers_of(runs: Sequence[Run], steps: int) -> Covers:
     return Covers(bin_ends(steps), np.array([run.cover for run in runs if run.cover]))
+
+
+def _halvings(covers: Covers, judge: Callable[[Covers], str], verdict: str) -> int:
+    """How many times the runs can be halved in length and keep their verdict."""
+    for count in range(MOST_SPARE):
+        covers = covers.halved()
+        if judge(covers) != verdict:
+            return count
+    return MOST_SPARE
 
 
 class Method(Protocol):
@@ -102,12 +119,11 @@ class LongRun:
     def judge(self, value: float, stage: int, runs: Sequence[Run]) -> Trial:
         design = self.design(stage)
         if all(run.returns for run in runs):  # however rare, it is never lost for good
-            return Trial(value, stage, design, runs, PERSISTS, spare=0)
+            return Trial(value, stage, design, runs, PERSISTS, spare=0, margin=0)
         covers = covers_of(runs, design.steps)
-        verdict, spare = judge_cover(covers), 0
-        while spare < MOST_SPARE and judge_cover(covers := covers.halved()) == verdict:
-            spare += 1
-        return Trial(value, stage, design, runs, verdict, spare)
+        verdict = judge_cover(covers)
+        spare, margin = (_halvings(covers, judge, verdict) for judge in (judge_cover, seeming_verdict))
+        return Trial(value, stage, design, runs, verdict, spare, max(spare, margin))
 
     def stage_needed(self, trial: Trial, opposite: Trial | None) -> int:
         """Both sides of a threshold take about as long to show themselves. So cover must stay level for at least
@@ -140,9 +156,9 @@ class Risk:
     def judge(self, value: float, stage: int, runs: Sequence[Run]) -> Trial:
         lost = np.array([self.species in run.losses for run in runs])
         verdict, spare = judge_risk(lost), 0
-        while spare < MOST_SPARE and judge_risk(lost := lost[: len(lost) // 2]) == verdict:
+        while spare < MOST_SPARE and judge_risk(lost[: len(lost) // 2 ** (spare + 1)]) == verdict:
             spare += 1
-        return Trial(value, stage, self.design(stage), runs, verdict, spare)
+        return Trial(value, stage, self.design(stage), runs, verdict, spare, margin=spare)
 
     def stage_needed(self, trial: Trial, opposite: Trial | None) -> int:
         return 0

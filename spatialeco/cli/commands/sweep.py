@@ -10,7 +10,6 @@ from spatialeco.cli import options
 from spatialeco.cli.options import text
 from spatialeco.cli.progress import progress_bar
 from spatialeco.cli.tables import print_frame
-from spatialeco.errors import InputError
 from spatialeco.rules.parameters import Parameter
 
 _ROW = Parameter("--replay", 1, low=1, high=1e12, whole=True)
@@ -56,12 +55,11 @@ def report(
 ) -> None:
     """Analyze a sweep, and write its figures and report.html."""
     if replay is not None:
+        from spatialeco.experiments.sweeps.follow_up import replay_command
         from spatialeco.experiments.sweeps.store import reading
 
         with reading(folder) as store:
-            if not (command := store.command(_ROW.read(replay))):
-                raise InputError(f"The results have {store.count():,} rows. Give one of those.")
-        print(command)
+            print(replay_command(store, _ROW.read(replay)))
         return
     from spatialeco.experiments.sweeps.report import Report
 

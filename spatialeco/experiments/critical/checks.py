@@ -7,6 +7,7 @@ from spatialeco.analysis.survival.critical import Approximate, Evidence
 from spatialeco.analysis.survival.persistence import LOST, PERSISTS
 from spatialeco.analysis.survival.trials import Design, LongRun, Run, Trial
 from spatialeco.experiments.critical.lab import Lab, Order, RunFailed, runs_at
+from spatialeco.experiments.critical.work import EQUATION_STEPS
 from spatialeco.habitats.settings import READERS
 from spatialeco.rules.rule import Rule
 from spatialeco.simulation.setup import START
@@ -23,7 +24,7 @@ def solve_equations(lab: Lab, searches: Sequence[Evidence], deadline: float) -> 
         _remark(searches, f"The mean field and the pair approximation know nothing of {span.name}.")
         return
     asked = [(evidence, name) for name in APPROXIMATIONS for evidence in searches]
-    orders = [Order({"approximation": name, "span": span, "fixed": evidence.fixed}, 1) for evidence, name in asked]
+    orders = [_equations_of(evidence, name) for evidence, name in asked]
     try:
         found = {number: Approximate(*rows[0]) for number, rows in lab.fill(orders, deadline)}
     except RunFailed as error:
@@ -34,6 +35,12 @@ def solve_equations(lab: Lab, searches: Sequence[Evidence], deadline: float) -> 
             evidence.approximations[name] = found[number]
         else:
             evidence.remarks.append(f"Time ran out before the {name} approximation was solved.")
+
+
+def _equations_of(evidence: Evidence, approximation: str) -> Order:
+    span = evidence.span
+    ends = [{**evidence.fixed, span.name: value} for value in (span.low, span.high)]
+    return Order({"approximation": approximation, "span": span, "fixed": evidence.fixed}, 1, ends, EQUATION_STEPS)
 
 
 def _remark(searches: Sequence[Evidence], text: str) -> None:

@@ -11,7 +11,7 @@ from spatialeco.storage import replacing, stamp, to_json
 
 RECORD, PAGE = "critical.json", "report.html"
 _HOW_COVER_IS_JUDGED = (
-    "A value is lost if its cover falls faster than 1/t, and persists if its cover changes more slowly than t^0.2 "
+    "A value is lost if its cover falls faster than 1/t, and persists if its cover falls more slowly than t^-0.2 "
     "over the last three quarters of the run and any fall is easing; each with 95% confidence over its runs. "
     "Otherwise it is undecided. No finite run can rule out a still slower decay."
 )

@@ -16,20 +16,23 @@ from spatialeco.experiments.sweeps.fingerprint import digest
 from spatialeco.experiments.sweeps.job import Task
 from spatialeco.experiments.sweeps.pools import Pool
 from spatialeco.experiments.sweeps.store import Store
+from spatialeco.experiments.sweeps.survey import behavior_at
 
 
 class Order(NamedTuple):
-    """So many replicates of one piece of `SearchWork`."""
+    """So many replicates of one piece of `SearchWork`, which rests on what the model does at `points` for `steps`."""
 
     arguments: Mapping[str, Any]
-    count: int
+    replicates: int
+    points: Sequence[Mapping[str, Any]]
+    steps: int
 
 
 def runs_at(evidence: Evidence, value: float, design: Design, start: Mapping[str, float] | None = None) -> Order:
     values: dict[str, Any] = {**evidence.fixed, evidence.span.name: value}
     if design.side:
         values["size"] = design.side
-    return Order({"values": values, "steps": design.steps, "start": start}, design.runs)
+    return Order({"values": values, "steps": design.steps, "start": start}, design.runs, [values], design.steps)
 
 
 @dataclass
@@ -44,11 +47,13 @@ class Lab:
         out, though their finished runs are stored.
         """
         keys = [digest([self.question.experiment.seed, order.arguments]) for order in orders]
+        if not self.question.job.is_built_in:
+            self.store.note_behaviors({key: self._behavior(order) for key, order in zip(keys, orders, strict=True)})
         rows = {key: self.store.rows_of(key) for key in keys}
         tasks = [
             Task(key, replicate, seed_of(key, replicate), order.arguments)
             for key, order in zip(keys, orders, strict=True)
-            for replicate in range(order.count)
+            for replicate in range(order.replicates)
             if replicate not in rows[key]
         ]
         waiting = dict(enumerate(orders))
@@ -56,9 +61,9 @@ class Lab:
         def whole() -> Iterator[tuple[int, list[Any]]]:
             for number, order in list(waiting.items()):
                 found = rows[keys[number]]
-                if all(replicate in found for replicate in range(order.count)):
+                if all(replicate in found for replicate in range(order.replicates)):
                     del waiting[number]
-                    yield number, [found[replicate] for replicate in range(order.count)]
+                    yield number, [found[replicate] for replicate in range(order.replicates)]
 
         yield from whole()
         work = SearchWork(self.question.job.for_travel(), self.question.species, deadline)
@@ -71,6 +76,9 @@ class Lab:
                 rows[task.point][task.replicate] = outcome.row
             self.new_runs += len(finished)
             yield from whole()
+
+    def _behavior(self, order: Order) -> str:
+        return digest([behavior_at(self.question.job, point, order.steps) for point in order.points])
 
 
 class RunFailed(InputError):

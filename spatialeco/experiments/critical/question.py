@@ -13,6 +13,7 @@ from spatialeco.experiments.sweeps.experiment import Experiment
 from spatialeco.experiments.sweeps.job import Job
 from spatialeco.habitats import settings as habitat_settings
 from spatialeco.models.catalog import ModelName, find_rule, is_model_file
+from spatialeco.rules.model_file import load_model_file
 from spatialeco.rules.parameters import STEPS, Parameter, Rate, Switch, read_seed
 from spatialeco.rules.rule import Rule
 from spatialeco.simulation.setup import START, Setup, split_settings
@@ -91,6 +92,9 @@ def ask(
     experiment = Experiment(job, corners, {}, 1, read_seed(seed), "", "")
     experiment.check()
     setup = job.setup(next(experiment.combinations()))
+    is_varied = any(name.startswith(START) for name in along)
+    if setup.starts_by_shares and not setup.start[species] and not is_varied:
+        raise InputError(f"The run starts with no {species}. Give it a share, as in --start {species}=0.1.")
     is_endless = habitat_settings.is_generated(setup.habitat["habitat"]) and setup.starts_by_shares
     method: Method = LongRun()
     if steps is not None or "size" in (*job.settings, *along) or not is_endless:
@@ -114,7 +118,7 @@ def _job(model: Rule | ModelName, rule: Rule, preset: str | None, start: Any, gi
     if isinstance(model, Rule):
         return Job(model, None, rule.preset(preset).name, settings, start)
     if is_model_file(model):
-        return Job(_whole_path(model), Path(model).read_bytes(), rule.preset(preset).name, settings, start)
+        return Job(_whole_path(model), load_model_file(model)[0], rule.preset(preset).name, settings, start)
     return Job(str(model), None, rule.preset(preset).name, settings, start)
 
 

@@ -81,9 +81,14 @@ class Investigation:
             try:
                 with closing(open_pool(workers, scheduler)) as pool:
                     self._investigate(Lab(question, store, pool))
-            finally:
-                if out:
-                    write_results(question, self.result, out)
+            except KeyboardInterrupt:
+                self._write(out)
+                raise
+            self._write(out)
+
+    def _write(self, out: Path | None) -> None:
+        if out:
+            write_results(self._question, self.result, out)
 
     def _investigate(self, lab: Lab) -> None:
         seconds = self._seconds

@@ -12,7 +12,7 @@ import numpy as np
 from spatialeco.analysis.survival.bracket import Span
 from spatialeco.analysis.survival.persistence import LOST, LOST_SLOPE, PERSISTS, bin_ends
 from spatialeco.errors import InputError
-from spatialeco.experiments.sweeps.job import Job, Outcome, Task
+from spatialeco.experiments.sweeps.job import Job, Outcome, Task, error_text
 from spatialeco.habitats.settings import READERS
 from spatialeco.rules.near import Near, Tally
 from spatialeco.rules.parameters import Values
@@ -22,7 +22,7 @@ from spatialeco.simulation.simulation import Simulation
 OUT_OF_TIME = Outcome()
 _RUNS_WITH_COVER = 32  # of a trial. Of any more, only the losses are kept.
 _SECONDS_BETWEEN_LOOKS = 0.2  # at the clock
-_EQUATION_STEPS = 1024
+EQUATION_STEPS = 1024
 _EQUATION_VALUES = 7
 _EQUATION_PRECISION = 1e-3  # of the range
 _VANISHED = 1e-30  # a share of sites, in equations
@@ -47,10 +47,8 @@ class SearchWork:
             return Outcome(self.follow(task, **task.varied))
         except OutOfTime:
             return OUT_OF_TIME
-        except InputError as error:
-            return Outcome(error=str(error))
         except (Exception, SystemExit) as error:
-            return Outcome(error=f"{type(error).__name__}: {error}")
+            return Outcome(error=error_text(error))
 
     def _check_clock(self) -> None:
         if time.time() > self.deadline:
@@ -85,8 +83,8 @@ class SearchWork:
         @cache
         def persists(value: float) -> bool:
             self._check_clock()
-            shares = job.equations({**parameters, span.name: value}).solve(_EQUATION_STEPS, 1)[self.species].to_numpy()
-            _, before, now = np.split(shares, [_EQUATION_STEPS // 4, _EQUATION_STEPS // 2])
+            shares = job.equations({**parameters, span.name: value}).solve(EQUATION_STEPS, 1)[self.species].to_numpy()
+            _, before, now = np.split(shares, [EQUATION_STEPS // 4, EQUATION_STEPS // 2])
             return bool(now.mean() > max(_VANISHED, before.mean() * 2**LOST_SLOPE))
 
         for low, high in pairwise(span.spread(_EQUATION_VALUES)):

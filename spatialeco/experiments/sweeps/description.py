@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields, replace
@@ -16,6 +17,7 @@ from spatialeco.experiments.sweeps.values import listed, sample_size, sampled, t
 from spatialeco.habitats.files.text import decode
 from spatialeco.habitats.settings import READERS, is_generated
 from spatialeco.models.catalog import find_model, is_model_file
+from spatialeco.rules.model_file import load_model_file
 from spatialeco.rules.parameters import STEPS, Parameter, read_seed
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import Matrix
@@ -26,7 +28,9 @@ Description = str | os.PathLike[str] | Mapping[str, Any]
 _COMMON = ("format_version", "title", "model", "preset", "replicates", "seed", "set", "start", "vary", "sample")
 _OF_AUTOMATA = ("steps", "stop_when_extinct", "record", *READERS)
 _OF_EQUATIONS = ("approximation", "transient", "window")
+_USUAL_HABITAT_SETTINGS = ("size", "habitat", "cover", "patch_scale", "rewiring", "radius")
 _REPLICATES = Parameter("replicates", 1, low=1, high=10_000_000, whole=True)
+_ODD_SPACE_OUTSIDE_QUOTES = re.compile(r"""(?P<quoted>"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*)|[^\S \t\n]|\u200b""")
 _MOST_BYTES = 10_000_000
 
 
@@ -43,14 +47,20 @@ def read_experiment(description: Description) -> Experiment:
             text = decode(path.read_bytes())[0]
         except InputError:
             raise InputError("It is not text. Save the experiment as plain text in UTF-8.") from None
-        try:
-            keys = tomllib.loads(text)
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(
-                f'{error}. Write text in straight quotes, as in model = "coffee", a range as '
-                "{from = 1, to = 10}, and / in paths."
-            ) from None
-        return _Reader(keys, path.parent).experiment(text)
+        return _Reader(_parsed(text), path.parent).experiment(text)
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        plain = _ODD_SPACE_OUTSIDE_QUOTES.sub(lambda found: found["quoted"] or " ", text)
+        if plain != text:  # as pasted from a web page or a word processor
+            return _parsed(plain)
+        raise InputError(
+            f'{error}. Write text in straight quotes, as in model = "coffee", a range as '
+            "{from = 1, to = 10}, and / in paths."
+        ) from None
 
 
 class _Reader:
@@ -71,10 +81,11 @@ class _Reader:
         self._automaton = isinstance(self._declared, Rule) and "approximation" not in keys
         self._parameters = {each.name: each for each in self._declared.parameters}
         allowed = (*_COMMON, *(_OF_AUTOMATA if self._automaton else _OF_EQUATIONS))
-        for key in (key for key in keys if key not in allowed):
-            if key in self._parameters:
+        for key in keys:
+            if key in self._parameters and key not in allowed:
                 raise InputError(f"{key} is a parameter. Put it under [set] or [vary].")
-            raise unknown("key", key, allowed)
+            if key not in allowed:
+                raise unknown("key", key, allowed)
 
     def experiment(self, text: str) -> Experiment:
         keys = self._keys
@@ -90,11 +101,12 @@ class _Reader:
         for name in names:
             if names.count(name) > 1:
                 raise InputError(f"{name} is given twice. Either set it or vary it, in one place.")
-        for name in (name for name in fixed if name == "preset" or name.startswith(START)):
-            raise InputError(f"set.{name}: Give the preset above the first [table], and the start under [start].")
+        for name in fixed:
+            if name == "preset" or name.startswith(START):
+                raise InputError(f"set.{name}: Give the preset above the first [table], and the start under [start].")
         start = self._start([name for name in names if name.startswith(START)])
-        source = Path(self._model).read_bytes() if is_model_file(self._model) else None
-        job = Job(self._model, source, preset, settings | fixed, start)
+        file = load_model_file(self._model)[0] if is_model_file(self._model) else None
+        job = Job(self._model, file, preset, settings | fixed, start)
         job = replace(job, **(self._of_automaton() if self._automaton else self._of_equations()))
         with under("record.patterns"):
             job.columns  # noqa: B018 (it checks them)
@@ -133,7 +145,7 @@ class _Reader:
                 return READERS[name](value)
             if name in (*_COMMON, *_OF_AUTOMATA, *_OF_EQUATIONS) and name not in READERS:
                 raise InputError("It has one value for the whole sweep. Give it above the first [table].")
-            common = ["size", "habitat", "cover", "patch_scale", "rewiring", "radius"] * self._automaton
+            common = _USUAL_HABITAT_SETTINGS if self._automaton else ()
             raise unknown(f"{self._declared.name} parameter", name, [*self._parameters, *common])
 
     def _is_whole(self, name: str) -> bool:
@@ -161,8 +173,11 @@ class _Reader:
         section, columns = self._section("sample"), {}
         with under("sample"):
             count, method = sample_size(section)
-        for name in (name for name in section if name not in ("count", "method")):
-            with under(key := f"sample.{name}"):
+        for name in section:
+            if name in ("count", "method"):
+                continue
+            key = f"sample.{name}"
+            with under(key):
                 values = sampled(section[name], count, method, self._is_whole(name), seed, name)
             if isinstance(section[name], Mapping):
                 self._read_all(name, [section[name]["from"], section[name]["to"]], key)

@@ -13,16 +13,17 @@ from typing import Any, NamedTuple
 
 from spatialeco.errors import InputError
 from spatialeco.experiments.recipes import equations_command, run_command
-from spatialeco.experiments.sweeps.fingerprint import digest, of_source
+from spatialeco.experiments.sweeps.fingerprint import CODE, digest, of_code, of_source
 from spatialeco.experiments.sweeps.job import Job
 from spatialeco.experiments.sweeps.values import MAX_POINTS, under
 from spatialeco.habitats.build import build
 from spatialeco.habitats.settings import READERS, is_generated
-from spatialeco.simulation.setup import START, Setup
+from spatialeco.simulation.setup import START, Setup, checksum
 from spatialeco.simulation.start import starting_state
 from spatialeco.storage import plain
 
 MAX_RUNS = 100_000_000
+_MOST_HABITATS_TO_BUILD = 50  # beforehand, as a check
 _SEEDS = 10**11  # a spreadsheet shows 11 digits whole
 _STRIDE = 61_803_398_877  # shares no factor with _SEEDS, so no two replicates share a seed
 
@@ -58,11 +59,13 @@ class Experiment:
 
     @property
     def runs(self) -> int:
-        return self.replicates * math.prod(map(len, [*self.grid.values(), *list(self.sample.values())[:1]]))
+        drawn = len(next(iter(self.sample.values()))) if self.sample else 1
+        return self.replicates * drawn * math.prod(map(len, self.grid.values()))
 
     def combinations(self) -> Iterator[dict[str, Any]]:
+        draws = list(zip(*self.sample.values(), strict=True)) or [()]
         for values in product(*self.grid.values()):
-            for drawn in zip(*self.sample.values(), strict=True) if self.sample else [()]:
+            for drawn in draws:
                 yield dict(zip(self.names, values + drawn, strict=True))
 
     def points(self) -> Iterator[Point]:
@@ -95,11 +98,11 @@ class Experiment:
 
     @cached_property
     def _all_square(self) -> bool:
-        return all(rows == columns for rows, columns in {**self.grid, **self.sample}["size"])
+        return all(rows == columns for rows, columns in self._given_values("size"))
 
     @cached_property
     def _habitat_names(self) -> Counter[str]:
-        return Counter(Path(each).name for each in set({**self.grid, **self.sample}["habitat"]))
+        return Counter(Path(each).name for each in set(self._given_values("habitat")))
 
     def _label(self, name: str, value: Any) -> Any:
         if name == "size":
@@ -114,27 +117,63 @@ class Experiment:
     def identity(self) -> dict[str, Any]:
         """What must stay the same for stored runs to be reused."""
         job = self.job
-        made_by = digest(job.source.decode("latin-1").splitlines()) if job.source else None
-        made_by = made_by if isinstance(job.model, str) else of_source(job.model)
         shared: dict[str, Any]
-        shared = {"model": job.declared.name, "the model's code": made_by, "preset": job.preset, "seed": self.seed}
+        shared = {"model": job.declared.name, CODE: self._code(), "preset": job.preset, "seed": self.seed}
         shared |= {"steps": job.steps, "stop_when_extinct": job.stop_when_extinct, "approximation": job.approximation}
         shared |= {"what is varied": sorted(self.names), **job.judging}
         shared |= {f"record.{name}": value for name, value in asdict(job.record).items()}
         given = self._portable({**job.settings, "start": job.start})
         return plain(shared | {f"the setting {name}": value for name, value in given.items()})
 
+    def _code(self) -> str | None:
+        if self.job.file:
+            return of_code(self.job.file.source)
+        return None if self.job.is_built_in else of_source(self.job.model)
+
+    def _given_values(self, name: str) -> list[Any]:
+        """All that a setting takes, whether it is fixed or varied."""
+        varied = {**self.grid, **self.sample}
+        return list(varied[name]) if name in varied else [self.job.settings.get(name)]
+
+    def _inputs(self) -> dict[str, str]:
+        """The checksum of each file that the runs read."""
+        files = [each for each in (*self._given_values("habitat"), self.job.start) if isinstance(each, str)]
+        inputs = {each: checksum(each) for each in set(files) if not is_generated(each)}
+        if self.job.file:
+            inputs |= {str(path): each for path, each in self.job.file.checksums.items()}
+        return inputs
+
     @cached_property
     def layout(self) -> dict[str, Any]:
         """All that a reader of the results needs to know, so that it never runs a model's code."""
         job, varied = self.job, [name.replace(START, "start_") for name in self.names]
-        layout = {"title": self.title, "text": self.text, "model": job.declared.name, "preset": job.preset}
-        layout |= {"varied": varied, "sampled": varied[len(self.grid) :], "columns": job.columns}  # type: ignore[dict-item]
-        counts = {"replicates": self.replicates, "runs": self.runs, "steps": job.steps}
-        if not job.is_automaton:
-            return layout | counts
-        rule = job.rule
-        return layout | counts | {"species": rule.species, "palette": rule.palette, "watched": job.stop_when_extinct}
+        layout: dict[str, Any] = {
+            "title": self.title,
+            "text": self.text,
+            "model": job.declared.name,
+            "preset": job.preset,
+            "varied": varied,
+            "sampled": varied[len(self.grid) :],
+            "columns": job.columns,
+            "replicates": self.replicates,
+            "runs": self.runs,
+            "steps": job.steps,
+            "inputs": self._inputs(),
+            "python_objects": self._python_objects(),
+        }
+        if job.is_automaton:
+            layout |= {"species": job.rule.species, "palette": job.rule.palette, "watched": job.stop_when_extinct}
+        return layout
+
+    def _python_objects(self) -> list[str]:
+        """What a command cannot name."""
+        given = {"model": self.job.model, "habitat": self.job.settings.get("habitat"), "start": self.job.start}
+        return [name for name, value in given.items() if not isinstance(value, str | dict | None)]
+
+    def place(self, varied: Mapping[str, Any]) -> str:
+        """A point, as an error names it."""
+        values = ", ".join(f"{name} = {self._label(name, value)}" for name, value in varied.items())
+        return f"With {values}" if values else "The settings"
 
     def check(self) -> None:
         """Resolve every point, and read every file."""
@@ -143,35 +182,43 @@ class Experiment:
                 f"That is {self.runs:,} runs. The limits are {MAX_POINTS:,} combinations and {MAX_RUNS:,} runs. "
                 "Use fewer values, or a [sample]."
             )
-        columns = [*self.layout["varied"], "replicate", "seed", *self.job.columns["results"]]
-        for name in (name for name in columns if columns.count(name) > 1):
+        if self.job.is_automaton:
+            self._check_runs()
+        else:
+            for varied in self.combinations():
+                with under(self.place(varied)):
+                    self.job.equations(varied)
+        columns = Counter([*self.layout["varied"], "replicate", "seed", *self.job.columns["results"]])
+        name, times = columns.most_common(1)[0]
+        if times > 1:
             raise InputError(f"Two columns of the results would be named {name}. Rename that state or parameter.")
+
+    def _check_runs(self) -> None:
         used: set[str] = set()
         started: set[str] = set()
         read: set[str] = set()
         for varied in self.combinations():
-            where = ", ".join(f"{name} = {self._label(name, value)}" for name, value in varied.items())
-            with under(f"With {where}" if where else "The settings"):
-                if not self.job.is_automaton:
-                    self.job.equations(varied)
-                    continue
+            with under(self.place(varied)):
                 setup = self.job.setup(varied)
                 _read_files(setup, read)
             used |= setup.habitat.keys()
             started |= {state for state in setup.rule.states if not setup.starts_by_shares or setup.start[state]}
         for name in (*self.job.settings, *self.names):
-            if name in READERS and name not in used and self.job.is_automaton:
+            if name in READERS and name not in used:
                 raise InputError(f"{name} applies to none of the habitats. Leave it out.")
-        for state in set(self.job.stop_when_extinct) - started:
-            raise InputError(f"stop_when_extinct: No run starts with {state}. Add it to [start], or leave it out.")
+        for state in self.job.stop_when_extinct:
+            if state not in started:
+                raise InputError(f"stop_when_extinct: No run starts with {state}. Add it to [start], or leave it out.")
 
 
 def _read_files(setup: Setup, read: set[str]) -> None:
-    if is_generated(setup.habitat["habitat"]) and isinstance(setup.start, Mapping):
+    """`read` holds the settings that have been tried."""
+    key = repr([setup.habitat, setup.preset])
+    has_no_file = is_generated(setup.habitat["habitat"]) and isinstance(setup.start, Mapping)
+    if has_no_file or key in read or len(read) >= _MOST_HABITATS_TO_BUILD:
         return
-    if (key := repr([setup.habitat, setup.preset])) not in read and len(read) < 50:
-        read.add(key)
-        built = build(setup.habitat, 0)
-        for state in built.habitat.own_graphs:
-            setup.rule.code(state)
-        starting_state(setup.rule, setup.start, built, 0)
+    read.add(key)
+    built = build(setup.habitat, 0)
+    for state in built.habitat.own_graphs:
+        setup.rule.code(state)
+    starting_state(setup.rule, setup.start, built, 0)

@@ -14,10 +14,18 @@ import numpy as np
 from spatialeco.simulation.setup import checksum
 from spatialeco.storage import plain
 
+DIGEST_LENGTH = 24
+CODE = "the model's code"  # in an identity. It matters only for runs whose behavior was not stored.
+
 
 def digest(value: Any) -> str:
     """Of plain data, whatever the order of its keys."""
-    return hashlib.sha256(json.dumps(plain(value), sort_keys=True).encode()).hexdigest()[:24]
+    return hashlib.sha256(json.dumps(plain(value), sort_keys=True).encode()).hexdigest()[:DIGEST_LENGTH]
+
+
+def of_code(source: bytes) -> str:
+    """Of a model file's text, whatever its line endings."""
+    return digest(source.decode("latin-1").splitlines())
 
 
 def of_source(source: Any) -> str:
@@ -30,7 +38,7 @@ def of_source(source: Any) -> str:
 
 @lru_cache(maxsize=256)
 def _of_file(path: str, *version: int) -> str:
-    return checksum(path)[:24]
+    return checksum(path)[:DIGEST_LENGTH]
 
 
 def _parts(value: Any, seen: set[FunctionType]) -> Any:

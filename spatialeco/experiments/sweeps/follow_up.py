@@ -1,24 +1,53 @@
-"""The search for a threshold that would follow up a part of a sweep."""
+"""The commands that follow up a sweep: the replay of a row, and the search for a threshold."""
 
 import shlex
+import warnings
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spatialeco.analysis.survival.critical import number
+from spatialeco.errors import InputError
+from spatialeco.experiments.sweeps.fingerprint import CODE, of_code
 from spatialeco.experiments.sweeps.store import Store
 from spatialeco.habitats.settings import is_generated
+from spatialeco.rules.model_file import checksum_now
 from spatialeco.simulation.setup import START
 
 _MINUTES = 10
 
 
+def replay_command(store: Store, row: int) -> str:
+    """With a warning if it may not give that row. Checksums tell, since reading results runs no code."""
+    command = store.command(row)
+    if not command:
+        raise InputError(f"The results have {store.count():,} rows. Give one of those.")
+    for name in store.layout.get("python_objects", ()):
+        warnings.warn(
+            f"The {name} was a Python object, which a command cannot name. Use the seed in Python.", stacklevel=2
+        )
+    for path in _changed_inputs(store, command):
+        warnings.warn(f"{path} has changed or moved since the sweep, so this may not repeat the row.", stacklevel=2)
+    return command
+
+
+def _changed_inputs(store: Store, command: str) -> list[str]:
+    if "inputs" in store.layout:
+        return [path for path, checksum in store.layout["inputs"].items() if checksum_now(Path(path)) != checksum]
+    # Version 1 kept only a digest of the model's own code.
+    _, _, model, *_ = shlex.split(command)
+    code = store.meta()["identity"][CODE]
+    is_same = code is None or (Path(model).is_file() and of_code(Path(model).read_bytes()) == code)
+    return [] if is_same else [model]
+
+
 def critical_command(store: Store, group: Mapping[str, Any], runs: pd.DataFrame, x: str) -> str | None:
-    """For the `finished` runs that have the values of `group`, along `x`. None if they span no range."""
+    """For the `finished` runs that have the values of `group`, along `x`. None if no command could search them."""
     values = runs[x][np.isfinite(runs[x])]
-    if values.nunique() < 2:
+    if values.nunique() < 2 or store.layout.get("python_objects"):
         return None
     command = next(command for varied, command in store.commands() if group.items() <= varied.items())
     _, _, model, *words = shlex.split(command)

@@ -8,13 +8,15 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from spatialeco._version import __version__
 from spatialeco.errors import InputError
 from spatialeco.habitats.settings import READERS, defaults
-from spatialeco.models.catalog import find_model, load_file
+from spatialeco.models.catalog import find_model
+from spatialeco.rules.model_file import ModelFile
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import System
 from spatialeco.simulation.setup import START, Setup
@@ -58,10 +60,10 @@ class Record:
 
 @dataclass(frozen=True)
 class Job:
-    """All that the runs of a sweep share. A model file travels as its `source`."""
+    """All that the runs of a sweep share. `file` is that of the model, if it has one."""
 
     model: str | Rule | System
-    source: bytes | None
+    file: ModelFile | None
     preset: str | None
     settings: Mapping[str, Any]
     start: Any
@@ -73,7 +75,11 @@ class Job:
 
     @cached_property
     def declared(self) -> Rule | System:
-        return find_model(self.model if self.source is None else load_file(Path(str(self.model)), self.source))
+        return find_model(self.file.declaration() if self.file else self.model)
+
+    @property
+    def is_built_in(self) -> bool:
+        return isinstance(self.model, str) and not self.file
 
     def for_travel(self) -> Job:
         """A copy with nothing loaded."""
@@ -105,19 +111,23 @@ class Job:
         measured = self.measures.columns if self.measures else []
         means = [f"mean_{state}" for state in states if record.mean_cover]
         columns = {"results": ["time", "extinct", *states, *means, *measured]}
-        columns |= {"series": ["step", *states]} if record.series_every else {}
-        return columns | ({"patterns": ["step", *measured]} if record.pattern_every else {})
+        if record.series_every:
+            columns["series"] = ["step", *states]
+        if record.pattern_every:
+            columns["patterns"] = ["step", *measured]
+        return columns
 
     def _parted(self, varied: Mapping[str, Any]) -> tuple[str | None, Any, dict[str, Any]]:
         """The preset, start and settings of one point."""
         settings = {name: value for name, value in {**self.settings, **varied}.items() if not name.startswith(START)}
-        preset, start = settings.pop("preset", self.preset), self.start
-        if shares := {name.removeprefix(START): value for name, value in varied.items() if name.startswith(START)}:
-            base = self.declared.preset(preset).start if start is None else start
-            start = {
-                name: value for name, value in base.items() if name != getattr(self.declared, "empty", None)
-            } | shares
-        return preset, start, settings
+        preset = settings.pop("preset", self.preset)
+        shares = {name.removeprefix(START): value for name, value in varied.items() if name.startswith(START)}
+        if not shares:
+            return preset, self.start, settings
+        usual = dict(self.declared.preset(preset).start if self.start is None else self.start)
+        if isinstance(self.declared, Rule) and self.declared.empty:
+            usual.pop(self.declared.empty, None)  # it takes whatever the others leave
+        return preset, usual | shares, settings
 
     def setup(self, varied: Mapping[str, Any], seed: int = 0) -> Setup:
         preset, start, settings = self._parted(varied)
@@ -142,7 +152,7 @@ class Job:
         try:
             return self._simulate(task) if self.is_automaton else self._judge(task)
         except (Exception, SystemExit) as error:
-            return Outcome(error=str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+            return Outcome(error=error_text(error))
 
     def _judge(self, task: Task) -> Outcome:
         from spatialeco.analysis.dynamics.chaos import attractor
@@ -151,31 +161,47 @@ class Job:
         return Outcome([getattr(found, name) for name in VERDICT_COLUMNS])
 
     def _simulate(self, task: Task) -> Outcome:
-        record, measures = self.record, self.measures
-        keep = bool(record.mean_cover or record.series_every)
-        run = Simulation(
-            self.setup(task.varied, task.seed), threads=1, stop_when_extinct=self.stop_when_extinct, record=keep
-        )
-        tables: dict[str, Any] = {"patterns": []} if record.pattern_every else {}
-        while True:
-            if measures and record.pattern_every:
-                tables["patterns"].append([run.steps, *measures.take(run)])
-            if run.steps == self.steps or not run.running:
-                break
-            run.advance(min(record.pattern_every or _STEPS_AT_ONCE, self.steps - run.steps))
+        record, setup = self.record, self.setup(task.varied, task.seed)
+        needs_history = bool(record.mean_cover or record.series_every)
+        run = Simulation(setup, threads=1, stop_when_extinct=self.stop_when_extinct, record=needs_history)
+        patterns = self._run_to_the_end(run)
         counts, history = run.counts, workings_of(run).history.rows
         lost = "+".join(state for state in self.stop_when_extinct if not counts[state])
         row: list[Any] = [run.steps, lost or None, *counts.values()]
         if record.mean_cover:
-            first, last = (run.steps // 2, run.steps) if isinstance(record.mean_cover, str) else record.mean_cover
-            totals = history[first : last + 1].sum(axis=0)
-            row += (totals / (totals.sum() or math.nan)).round(8).tolist()
-        if measures:
-            row += tables["patterns"][-1][1:] if tables else measures.take(run)
+            row += _mean_cover(history, record.mean_cover)
+        if self.measures:
+            row += patterns[run.steps]
+        tables = {}
+        if record.pattern_every:
+            tables["patterns"] = [[step, *values] for step, values in patterns.items()]
         if record.series_every:
             kept = dict.fromkeys([*range(0, run.steps, record.series_every), run.steps])
             tables["series"] = [[step, *history[step].tolist()] for step in kept]
         return Outcome(row, tables or None)
+
+    def _run_to_the_end(self, run: Simulation) -> dict[int, list[float]]:
+        """The pattern statistics at each step on which they are wanted."""
+        every, patterns = self.record.pattern_every, {}
+        while run.steps < self.steps and run.running:
+            if self.measures and every:
+                patterns[run.steps] = self.measures.take(run)
+            run.advance(min(every or _STEPS_AT_ONCE, self.steps - run.steps))
+        if self.measures:
+            patterns[run.steps] = self.measures.take(run)
+        return patterns
+
+
+def _mean_cover(history: np.ndarray, window: tuple[int, int] | str) -> list[float]:
+    """NaN if the run ended before the window."""
+    steps = len(history) - 1
+    first, last = (steps // 2, steps) if isinstance(window, str) else window
+    totals = history[first : last + 1].sum(axis=0)
+    return (totals / (totals.sum() or math.nan)).round(8).tolist()
+
+
+def error_text(error: BaseException) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 @lru_cache(maxsize=2)  # the same rule object keeps its tables

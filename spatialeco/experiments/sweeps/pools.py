@@ -98,7 +98,17 @@ def _serve(parent: int) -> None:
 
 
 class Cluster(Pool):
+    """It connects when there is something to do."""
+
     def __init__(self, address: str) -> None:
+        self._address = address
+        self._client: Any = None
+        self._counted = -float("inf")
+
+    def _connected(self) -> Any:
+        if self._client:
+            return self._client
+        address = self._address
         try:
             from distributed import Client
         except ImportError:
@@ -110,12 +120,13 @@ class Cluster(Pool):
             raise InputError(
                 f"No Dask scheduler answers at {address} ({cause}). Start one, or check the address."
             ) from None
-        self._address, self._executor = address, self._client.get_executor(pure=False)
-        self._counted = -float("inf")
+        return self._client
 
     @property
     def slots(self) -> int:  # type: ignore[override]
         """Workers come and go, as the jobs of a queue start and end."""
+        if not self._client:
+            return 1
         if time.monotonic() - self._counted > 2:
             try:
                 self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
@@ -124,8 +135,9 @@ class Cluster(Pool):
         return 2 * max(1, self._threads)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        executor = self._connected().get_executor(pure=False)
         try:
-            return self._executor.submit(function, *arguments)
+            return executor.submit(function, *arguments)
         except Exception as error:
             raise self._lost(error) from None
 
@@ -142,6 +154,8 @@ class Cluster(Pool):
         )
 
     def close(self) -> None:
+        if not self._client:
+            return
         logger = logging.getLogger("distributed")
         level = logger.level
         logger.setLevel(logging.CRITICAL)  # of a scheduler that is gone, which has been said

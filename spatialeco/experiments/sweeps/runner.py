@@ -10,13 +10,15 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from spatialeco.errors import unknown
+from spatialeco.errors import InputError, unknown
 from spatialeco.experiments.run_folder import write_table
 from spatialeco.experiments.sweeps.batches import outcomes
 from spatialeco.experiments.sweeps.description import Description, read_experiment
 from spatialeco.experiments.sweeps.experiment import Experiment
-from spatialeco.experiments.sweeps.pools import open_pool, worker_count
+from spatialeco.experiments.sweeps.pools import Pool, open_pool, worker_count
 from spatialeco.experiments.sweeps.store import reading, writing
+from spatialeco.experiments.sweeps.survey import survey
+from spatialeco.storage import SWEEP_STORE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,11 +45,16 @@ def sweep(
 
     With `out`, finished runs are stored there and the same call resumes. `progress(done, total)` is called
     as they end. `scheduler` is the address of a Dask scheduler.
+
+    >>> runs = sweep({"model": "predator-prey", "size": 20, "steps": 50, "vary": {"death": [0.2, 1]}}, workers=1)
+    >>> runs.death.tolist(), (runs.predator > 0).tolist()
+    ([0.2, 1.0], [True, False])
     """
     checked = read_experiment(experiment)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch if out is None else out)
-        if failures := run_sweep(checked, folder, workers, scheduler, progress).failures:
+        failures = run_sweep(checked, folder, workers, scheduler, progress).failures
+        if failures:
             warnings.warn(
                 f"Runs failed: {sum(n for _, n in failures)}. The commonest error: {failures[0][0]}", stacklevel=2
             )
@@ -55,7 +62,12 @@ def sweep(
 
 
 def read_results(folder: str | os.PathLike[str], table: str = "results") -> pd.DataFrame:
-    """The runs that a sweep has finished so far. `table` may also be "series" or "patterns", if recorded."""
+    """The runs that a sweep has finished so far. `table` may also be "series" or "patterns", if recorded.
+
+    >>> _ = sweep({"model": "ants", "size": 10, "steps": 20, "record": {"series_every": 10}}, "ants", workers=1)
+    >>> read_results("ants", "series").step.tolist()
+    [0, 10, 20]
+    """
     import pandas as pd
 
     with reading(Path(folder)) as store:
@@ -77,16 +89,30 @@ def run_sweep(
 ) -> Summary:
     count = worker_count(workers, scheduler)
     show = progress or (lambda done, total: None)
-    with writing(folder) as store:
-        store.enter("sweep", experiment.identity, experiment.layout, experiment.points())
-        done = reused = store.count()
-        show(done, experiment.runs)
-        if done < experiment.runs:
-            with closing(open_pool(min(count, experiment.runs - done), scheduler)) as pool:
-                for finished in outcomes(pool, experiment.job.for_travel(), store.missing(experiment)):
-                    store.add(finished)
-                    done += len(finished)
-                    show(done, experiment.runs)
-        for name in experiment.job.columns:
-            write_table(folder / f"{name}.csv", *store.table(name))
-        return Summary(experiment.runs, reused, store.count_unplanned(), store.failures())
+    with closing(open_pool(min(count, experiment.runs), scheduler)) as pool:
+        behaviors = _behaviors(experiment, pool, is_resumed=(folder / SWEEP_STORE).exists())
+        with writing(folder) as store:
+            store.enter("sweep", experiment.identity, experiment.layout, experiment.points(), behaviors)
+            done = reused = store.count()
+            show(done, experiment.runs)
+            for finished in outcomes(pool, experiment.job.for_travel(), store.missing(experiment)):
+                store.add(finished)
+                done += len(finished)
+                show(done, experiment.runs)
+            for name in experiment.job.columns:
+                write_table(folder / f"{name}.csv", *store.table(name))
+            return Summary(experiment.runs, reused, store.count_unplanned(), store.failures())
+
+
+def _behaviors(experiment: Experiment, pool: Pool, is_resumed: bool) -> dict[str, str]:
+    """What a user's model does at each point. One that is impossible at some is refused, unless it is under way."""
+    if experiment.job.is_built_in:
+        return {}
+    behaviors, faults = survey(experiment, pool)
+    impossible = [each for each in faults if each.is_impossible]
+    if impossible and not is_resumed:
+        others = f" It is impossible at {len(impossible)} of the points." if len(impossible) > 1 else ""
+        raise InputError(impossible[0].message + others)
+    if faults:
+        warnings.warn(f"Runs will fail at {len(faults)} of the points. {faults[0].message}", stacklevel=4)
+    return behaviors

@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 from spatialeco._version import __version__
 from spatialeco.errors import InputError, brief
 from spatialeco.experiments.sweeps.experiment import Experiment, Point, seed_of
+from spatialeco.experiments.sweeps.fingerprint import CODE, DIGEST_LENGTH
 from spatialeco.experiments.sweeps.job import Outcome, Task
 from spatialeco.storage import SWEEP_STORE, check_output, check_stamp, stamp
 
@@ -26,6 +27,8 @@ _SCHEMA = (
     "CREATE INDEX IF NOT EXISTS plan_by_point ON plan (point, first)",
     "CREATE TABLE IF NOT EXISTS runs (point TEXT, replicate INTEGER, seed INTEGER, version TEXT, "
     "row TEXT, tables TEXT, error TEXT, PRIMARY KEY (point, replicate))",
+    # A digest of what a user's model does at each point. Version 1 lacks this table.
+    "CREATE TABLE IF NOT EXISTS behaviors (point TEXT PRIMARY KEY, behavior TEXT)",
 )
 _PLANNED = (
     "FROM plan CROSS JOIN runs ON runs.point = plan.point AND replicate >= first AND replicate < first + :replicates"
@@ -85,7 +88,12 @@ class Store:
         return self.meta()["layout"]
 
     def enter(
-        self, kind: str, identity: Mapping[str, Any], layout: Mapping[str, Any], points: Iterable[Point] = ()
+        self,
+        kind: str,
+        identity: Mapping[str, Any],
+        layout: Mapping[str, Any],
+        points: Iterable[Point] = (),
+        behaviors: Mapping[str, str] | None = None,
     ) -> None:
         """Make this the experiment of the store, unless it holds finished runs of another.
 
@@ -94,12 +102,13 @@ class Store:
         database = self._database
         if database.execute("SELECT 1 FROM sqlite_master").fetchall():
             check_stamp(self.meta().get("stamp"), kind, self._path)
-            if database.execute("SELECT 1 FROM runs WHERE error IS NULL LIMIT 1").fetchall():
-                self._check_same(self.meta()["identity"], identity)
         with database:
             database.execute("BEGIN IMMEDIATE")
             for statement in (*_SCHEMA, "DELETE FROM plan", "DELETE FROM runs WHERE error IS NOT NULL"):
                 database.execute(statement)
+            if database.execute("SELECT 1 FROM runs LIMIT 1").fetchall():
+                self._check_same(self.meta()["identity"], identity)
+            self._note(behaviors or {})
             meta = {"stamp": stamp(kind), "identity": identity, "layout": layout}
             database.executemany("REPLACE INTO meta VALUES (?, ?)", [(key, json.dumps(meta[key])) for key in meta])
             for position, point in enumerate(points):
@@ -109,15 +118,33 @@ class Store:
                 )
 
     def _check_same(self, stored: Mapping[str, Any], now: Mapping[str, Any]) -> None:
+        unvouched = "SELECT 1 FROM runs WHERE point NOT IN (SELECT point FROM behaviors) LIMIT 1"
+        code_matters = bool(self._database.execute(unvouched).fetchall())
         for key in {**stored, **now}:
-            if (before := stored.get(key)) != (after := now.get(key)):
+            before, after = stored.get(key), now.get(key)
+            if before != after and (key != CODE or code_matters):
                 texts = ["not given" if each is None else brief(each) for each in (before, after)]
-                is_fingerprint = all(isinstance(each, str) and len(each) == 24 for each in (before, after))
+                is_fingerprint = all(isinstance(each, str) and len(each) == DIGEST_LENGTH for each in (before, after))
                 change = "has changed" if is_fingerprint else "was {} and is now {}".format(*texts)
                 raise InputError(
                     f"{self._path.parent} holds a different experiment: {key} {change}. Change it back, or choose "
                     "another folder. Only varied values and replicates can be added."
                 )
+
+    def note_behaviors(self, behaviors: Mapping[str, str]) -> None:
+        """Refuse a model that acts otherwise, at any of these points, than it did in the runs that are stored there."""
+        with self._database:
+            self._note(behaviors)
+
+    def _note(self, behaviors: Mapping[str, str]) -> None:
+        differing = "SELECT 1 FROM behaviors JOIN runs USING (point) WHERE point = ? AND behavior != ? LIMIT 1"
+        for point, behavior in behaviors.items():
+            if self._database.execute(differing, (point, behavior)).fetchall():
+                raise InputError(
+                    f"{self._path.parent} holds a different experiment: what the model does has changed, by its code "
+                    "or by something that it reads. Change it back, or choose another folder."
+                )
+        self._database.executemany("REPLACE INTO behaviors VALUES (?, ?)", behaviors.items())
 
     def missing(self, experiment: Experiment) -> Iterator[Task]:
         """The runs still to do. No query is left open between them, as it would hold up the commits."""

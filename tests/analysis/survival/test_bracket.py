@@ -80,8 +80,9 @@ def searched(span, growth, most_steps=8192):
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_the_bracket_holds_the_threshold_and_narrows_with_longer_runs(sign):
-    short, long = (searched(Span("x", 0, 1, False), lambda x: sign * (x - 0.3), n).bracket() for n in (2048, 32_768))
-    assert short.low.value <= long.low.value < 0.3 < long.high.value <= short.high.value
+    span, threshold = Span("x", 0, 1, False), 1 / np.pi  # no round value, so none that is tried
+    short, long = (searched(span, lambda x: sign * (x - threshold), n).bracket() for n in (2048, 32_768))
+    assert short.low.value <= long.low.value < threshold < long.high.value <= short.high.value
     assert long.width < short.width / 4
     assert long.high.verdict == (PERSISTS if sign > 0 else LOST)
 
@@ -99,7 +100,7 @@ def test_a_value_on_the_threshold_keeps_the_bracket_wide():
 
 def test_a_window_of_persistence_has_two_changes():
     first, second = searched(Span("x", 0, 1, False), lambda x: 0.2 - abs(x - 0.5)).changes()
-    assert first.low.value < 0.3 < first.high.value and second.low.value < 0.7 < second.high.value
+    assert first.low.value <= 0.3 < first.high.value and second.low.value < 0.7 <= second.high.value
 
 
 @pytest.mark.parametrize(("rate", "verdict"), [(0.1, PERSISTS), (-0.1, LOST)])

@@ -54,3 +54,8 @@ def test_a_latin_hypercube_has_one_point_in_each_slice():
 def test_errors_name_the_key(keys, words):
     with pytest.raises(InputError, match=words):
         read_experiment({"model": "coffee"} | keys)
+
+
+def test_odd_spaces_count_as_spaces_outside_quotes(here):
+    (here / "tau.toml").write_text('title =\u00a0"a\u00a0b"\nmodel\u2009= "coffee"\u200b\n', encoding="utf-8")
+    assert read_experiment("tau.toml").title == "a\u00a0b"

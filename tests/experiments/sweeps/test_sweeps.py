@@ -1,11 +1,7 @@
 import re
 import shlex
-import shutil
 import signal
-import subprocess
-import sys
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -109,7 +105,8 @@ def test_runs_that_fail_or_crash_are_recorded_while_the_rest_go_on(cli, here):
         'RULE = Rule(["empty", "moss"], [Transition("empty", "moss", chance)], parameters=[Parameter("fault", 0)])\n'
     )
     (here / "frail.toml").write_text('model = "frail.py"\nsize = 5\nsteps = 3\n[vary]\nfault = [0, 1, 2, 0.25]\n')
-    assert "Failed runs: 2" in cli("sweep frail.toml --out out --workers 2", code=1).err
+    with pytest.warns(UserWarning, match="Runs will fail at 2 of the points"):
+        assert "Failed runs: 2" in cli("sweep frail.toml --out out --workers 2", code=1).err
     errors = pd.read_csv("out/results.csv").error
     assert errors.isna().tolist() == [True, False, False, True]
     assert "ZeroDivisionError" in errors[1] and "died" in errors[2]
@@ -133,38 +130,15 @@ def test_the_report_is_one_page_with_its_figures(cli, here):
 
 
 @pytest.mark.slow
-def test_dask_gives_the_same_file_though_a_worker_is_killed(here, unbroken):
-    dask = shutil.which("dask", path=Path(sys.executable).parent)
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "at.json",
-    ]
-    processes = [subprocess.Popen([dask, "scheduler", "--port", "0", *local])]
+def test_dask_gives_the_same_file_though_a_worker_is_killed(here, unbroken, dask):
+    running = launch("sweep", unbroken[0], "--out", "out", "--scheduler", dask.address)
     try:
-        wait_until(lambda: (here / "at.json").exists() and "}" in (here / "at.json").read_text())
-        address = re.search(r"tcp://[\d.:]+", (here / "at.json").read_text()).group()
-        workers = [
-            subprocess.Popen(
-                [dask, "worker", "--nthreads", "1", "--no-nanny", *local], stderr=subprocess.PIPE, text=True
-            )
-            for _ in range(2)
-        ]
-        processes += workers
-        for worker in workers:
-            next(line for line in worker.stderr if "Registered to" in line)
-        processes.append(running := launch("sweep", unbroken[0], "--out", "out", "--scheduler", address))
         wait_until(lambda: stored("out") > 20)
-        workers[0].kill()
+        dask.workers[0].kill()
         assert stored("out") < 300
         assert running.wait(300) == 0, running.stderr.read()
     finally:
-        for process in processes:
-            process.kill()
+        running.kill()
     assert (here / "out/results.csv").read_bytes() == unbroken[1]
 
 
