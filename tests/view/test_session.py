@@ -1,6 +1,7 @@
 """What the page asks of Python, without a browser."""
 
 import io
+import re
 import socket
 import tracemalloc
 from urllib.error import HTTPError
@@ -177,12 +178,14 @@ def test_a_busy_port_and_a_size_past_the_limit_are_refused(cli):
     assert "limit" in cli("view --no-browser --port 0 --size 5000", code=2).err
 
 
-def test_the_server_listens_on_loopback_and_fetches_nothing(monkeypatch):
-    monkeypatch.setenv("SOLARA_ASSETS_CDN", "absent://")  # were the guard to fail, there is nowhere to go
+def test_the_server_listens_on_loopback_and_fetches_nothing():
     with served("predator-prey") as (process, address):
         assert {each.laddr.ip for each in psutil.Process(process.pid).net_connections()} == {"127.0.0.1"}
         fetch = build_opener(ProxyHandler({})).open
         assert "default-src 'self'" in fetch(address).headers["content-security-policy"]
+        scripts = re.findall(r'<(?:script|link)[^>]* (?:src|href)="([^"]+)"', fetch(address).read().decode())
+        assert scripts and not [each for each in scripts if "//" in each]
+        assert {fetch(address + each).status for each in scripts if each.startswith("/_solara/cdn/")} == {200}
         with pytest.raises(HTTPError, match="403"):
             fetch(Request(address, headers={"Host": "elsewhere.invalid"}))
         with pytest.raises(HTTPError, match="404"):
