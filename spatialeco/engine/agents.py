@@ -8,22 +8,14 @@ from __future__ import annotations
 from bisect import bisect_right
 
 import mesa
-import networkx as nx
 import numpy as np
-from mesa.discrete_space import (
-    Cell,
-    DiscreteSpace,
-    FixedAgent,
-    Network,
-    OrthogonalMooreGrid,
-    OrthogonalVonNeumannGrid,
-)
+from mesa.discrete_space import Cell, DiscreteSpace, FixedAgent
 
-from spatialeco.engine.mesa_versions import network
 from spatialeco.engine.random import ORIGIN, PARTNER, STREAMS_PER_STATE, TAKE_OFF, TRANSITION, Draws
+from spatialeco.engine.spaces import network_of, space_of
 from spatialeco.engine.world import World
-from spatialeco.habitats.adjacency import Adjacency
-from spatialeco.habitats.habitat import Lattice, WellMixed, check_limit
+from spatialeco.errors import at_step
+from spatialeco.habitats.habitat import WellMixed, check_limit
 from spatialeco.rules.near import HABITAT_GRAPH, Near, Tally
 from spatialeco.rules.rule import OUTSIDE
 from spatialeco.rules.table import DRAW_RANGE, thresholds
@@ -36,6 +28,17 @@ class Site(FixedAgent):
 
     Each step, all sites `look_around`, then all `decide`, then all `update`. Override `decide` to
     give them behavior that a rule cannot express, such as memory.
+
+    >>> from spatialeco import Model
+    >>> class Refuge(Site):
+    ...     def decide(self):
+    ...         super().decide()
+    ...         if self.cell.coordinate == (0, 0):
+    ...             self.next_state = "prey"
+    >>> model = Model("predator-prey", size=4, engine=Refuge, rng=1)
+    >>> model.step()
+    >>> model.grid[0, 0].agents[0].state
+    'prey'
     """
 
     def __init__(self, model: mesa.Model, engine: AgentsEngine, cell: Cell, number: int, state: str | None) -> None:
@@ -52,8 +55,9 @@ class Site(FixedAgent):
             slots = range(self.number * habitat.neighbors, (self.number + 1) * habitat.neighbors)
             return [engine.sites[engine.draws.pick(slot, PARTNER, habitat.cells)] for slot in slots]
         if graph != HABITAT_GRAPH:
-            return [engine.sites[cell.coordinate] for cell in engine.own_spaces[graph][self.number].neighborhood]
-        return [site for cell in self.cell.neighborhood for site in cell.agents if site is not self]
+            return [engine.sites[cell.coordinate] for cell in _cells_beside(engine.own_spaces[graph][self.number])]
+        agents = [agent for cell in _cells_beside(self.cell) for agent in cell.agents]
+        return [agent for agent in agents if isinstance(agent, Site) and agent is not self]
 
     def look_around(self) -> None:
         """For each species that flies, a flight may bring the state of a random site."""
@@ -69,7 +73,9 @@ class Site(FixedAgent):
         return self.visitors.get(species, self.state) == species
 
     def count(self, tally: Tally) -> int:
-        in_view = self.neighbors(tally.graph) + ([self] if tally.flight else [])
+        in_view = self.neighbors(tally.graph)
+        if tally.flight:  # a site also counts what has flown in to itself
+            in_view = [*in_view, self]
         if tally.state is None:
             return sum(site.state is not None for site in in_view)
         return sum(site.shows(tally.state) for site in in_view)
@@ -89,29 +95,41 @@ class Site(FixedAgent):
         self.state = self.next_state
 
 
+def _cells_beside(cell: Cell) -> list[Cell]:
+    """As `cell.neighborhood`, whose cache would keep the whole model in memory."""
+    return list(dict.fromkeys(cell.connections.values()))
+
+
 class AgentsEngine:
     def __init__(self, model: mesa.Model, world: World, state: np.ndarray, site_class: type[Site] = Site) -> None:
         habitat = world.habitat
         check_limit(habitat.cells, MAX_AGENTS, "agents", "Use the kernel engine or a smaller size.")
         self.model, self.world = model, world
         self.draws = Draws(world.seed, 0)
-        if isinstance(habitat, Lattice):
-            grid = OrthogonalMooreGrid if habitat.neighbors == 8 else OrthogonalVonNeumannGrid
-            self.space: DiscreteSpace = grid(habitat.shape, torus=habitat.wrap, random=model.random)
-            cells = [self.space[place] for place in np.ndindex(habitat.shape)]
-        else:
-            self.space = self._network(habitat.adjacency)
-            cells = [self.space[number] for number in range(habitat.cells)]
+        self.space = space_of(habitat, model.random)
         names = dict(enumerate(world.rule.states))
         self.sites = [
-            site_class(model, self, cell, number, names.get(int(state[number]))) for number, cell in enumerate(cells)
+            site_class(model, self, cell, number, names.get(int(state[number])))
+            for number, cell in enumerate(self.space)
         ]
-        self.own_spaces = {species: self._network(links) for species, links in world.own_graphs.items()}
+        self.own_spaces = self._networks(world)
+        self._left_as = self._site_states()
+        self._found_changed = False
 
-    def _network(self, links: Adjacency) -> Network:
-        graph = nx.empty_graph(links.sites)
-        graph.add_edges_from(links.edges().tolist())
-        return network(graph, self.world.habitat, self.model.random)
+    def __getstate__(self) -> dict[str, object]:
+        """The world holds a rule, which needs care to pickle. The model's workings put it back."""
+        return {name: value for name, value in vars(self).items() if name != "world"}
+
+    def _networks(self, world: World) -> dict[str, DiscreteSpace]:
+        graphs = world.own_graphs
+        return {species: network_of(graphs[species], world.habitat, self.model.random) for species in graphs}
+
+    def _site_states(self) -> list[str | None]:
+        return [site.state for site in self.sites]
+
+    def was_changed_from_outside(self) -> bool:
+        """Whether a site's state was ever set between steps, by hand or by some other agent."""
+        return self._found_changed or self._site_states() != self._left_as
 
     @property
     def state(self) -> np.ndarray:
@@ -127,15 +145,18 @@ class AgentsEngine:
 
     def enter(self, world: World) -> None:
         if world.own_graphs != self.world.own_graphs:
-            self.own_spaces = {species: self._network(links) for species, links in world.own_graphs.items()}
+            self.own_spaces = self._networks(world)
         self.world = world
 
     def advance(self, step: int, most: int, watched: np.ndarray) -> np.ndarray:
+        self._found_changed = self.was_changed_from_outside()
         self.draws = Draws(self.world.seed, step)
         self.phase = self.world.rule.phases(range(step, step + 1), self.world.p)[0]
         self.cover = self.world.cover(self.counts())
         sites = self.model.agents.select(agent_type=Site)
-        sites.do("look_around")
-        sites.do("decide")
-        sites.do("update")
-        return self.counts()[None]
+        with at_step(step):
+            sites.do("look_around")
+            sites.do("decide")
+            sites.do("update")
+            self._left_as = self._site_states()
+            return self.counts()[None]

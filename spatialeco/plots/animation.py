@@ -1,5 +1,6 @@
 """GIF animations."""
 
+import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -34,7 +35,7 @@ class Film:
         if path.suffix.lower() != ".gif":
             raise InputError(f"An animation is a GIF. Name it {path.stem or 'run'}.gif.")
         check_output(path, overwrite, folder=False)
-        self.every = max(1, -(-steps // FRAMES.read(frames)))
+        self.every = max(1, math.ceil(steps / FRAMES.read(frames)))
         self._run, self._path, self._painter = run, path, Painter(run.habitat, pixels)
         self._frames: dict[int, Image.Image] = {}
 
@@ -57,10 +58,18 @@ def animate(
     pixels: int = 600,
     overwrite: bool = False,
 ) -> None:
-    """Advance the model by `steps`, and write what happened as a GIF."""
+    """Advance the model by `steps`, and write what happened as a GIF.
+
+    >>> from spatialeco import Model
+    >>> model = Model("predator-prey", size=10, rng=1)
+    >>> animate(model, 4, "run.gif", overwrite=True)
+    >>> model.steps, Path("run.gif").exists()
+    (4, True)
+    """
     end = model.steps + STEPS.read(steps)
     film = Film(model, end - model.steps, Path(path), frames, overwrite, pixels)
-    while model.steps < end and model.running:
-        film.shoot()
-        model.advance(min(film.every, end - model.steps))
+    with workings_of(model).ending_at(end):  # so that a frame never cuts a subclass's step() in two
+        while model.steps < end and model.running:
+            film.shoot()
+            model.advance(min(film.every, end - model.steps))
     film.write()

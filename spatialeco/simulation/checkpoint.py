@@ -28,7 +28,7 @@ def write_checkpoint(run: Workings, path: str | os.PathLike[str], overwrite: boo
     if isinstance(habitat, Graph):
         graphs = {_COMMON: habitat.links, **habitat.own_graphs}
         arrays |= {f"edges {name}": links.edges() for name, links in graphs.items()} | {"places": habitat.places}
-        layout["names"] = habitat.names and [_storable(name) for name in habitat.names]
+        layout["names"] = None if habitat.names is None else [_storable(name) for name in habitat.names]
     else:
         layout |= {name: getattr(habitat, name) for name in ("wrap", "neighbors") if hasattr(habitat, name)}
     record = stamp("checkpoint") | {
@@ -74,7 +74,7 @@ def _habitat(layout: dict[str, Any], arrays: dict[str, np.ndarray]) -> Habitat:
         for name, edges in arrays.items()
         if name.startswith("edges ")
     }
-    names = layout["names"] and [_hashable(name) for name in layout["names"]]
+    names = None if layout["names"] is None else [_hashable(name) for name in layout["names"]]
     return Graph(shape, mask, links=graphs.pop(_COMMON), places=arrays.get("places"), names=names, species_links=graphs)
 
 

@@ -15,6 +15,7 @@ from spatialeco.rules.parameters import read_seed
 from spatialeco.rules.rule import Rule
 
 START = "start."  # before a state's name, it makes the share that it starts with a setting
+_DRAWN_SEEDS = 10**9  # a seed that is drawn for the user stays short enough to copy
 
 
 def split_settings(rule: Rule, settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -70,7 +71,7 @@ class Setup:
             rule.values(chosen.name, parameters),
             habitat_settings.resolve(habitat, chosen.settings),
             os.fspath(start) if isinstance(start, os.PathLike) else start,
-            secrets.randbelow(10**9) if seed is None else read_seed(seed),
+            secrets.randbelow(_DRAWN_SEEDS) if seed is None else read_seed(seed),
         )
 
     @property

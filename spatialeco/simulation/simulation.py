@@ -99,20 +99,20 @@ class Simulation:
         """The count of each state at each step, from step 0."""
         import pandas as pd
 
-        counts = workings_of(self).history.rows
-        steps = pd.RangeIndex(self.steps + 1 - len(counts), self.steps + 1, name="step")
-        return pd.DataFrame(counts, steps, list(self.rule.states), copy=True)
+        history = workings_of(self).history
+        steps = pd.RangeIndex(history.first_step, history.step + 1, name="step")
+        return pd.DataFrame(history.rows, steps, list(self.rule.states), copy=True)
 
     @property
     def extinctions(self) -> dict[str, int]:
         """For each species that was present and now is not, the step from which it has been absent."""
         counts = workings_of(self).history.rows
-        present = {state: counts[::-1, self.rule.code(state)] > 0 for state in self.rule.species}
-        return {
-            state: self.steps + 1 - int(backward.argmax())
-            for state, backward in present.items()
-            if backward.any() and not backward[0]
-        }
+        lost = {}
+        for state in self.rule.species:
+            present = counts[:, self.rule.code(state)] > 0
+            if present.any() and not present[-1]:
+                lost[state] = workings_of(self).history.first_step + int(np.flatnonzero(present)[-1]) + 1
+        return lost
 
     def advance(self, steps: int) -> np.ndarray:
         """Take up to `steps` steps, stopping on the one at which a `stop_when_extinct` state is lost.
@@ -127,11 +127,25 @@ class Simulation:
         return np.concatenate(blocks)
 
     def set(self, **parameters: Any) -> None:
-        """Change parameters, from the next step on."""
+        """Change parameters, from the next step on.
+
+        >>> from spatialeco import Model
+        >>> model = Model("predator-prey", size=10)
+        >>> model.set(death=0.5, attack=0.1)
+        >>> model.parameters["death"]
+        0.5
+        """
         workings_of(self).set(parameters)
 
     def paint(self, where: Any, state: str | None) -> None:
-        """Put `state` in the cells `model.state[where]`; None takes them out of the habitat."""
+        """Put `state` in the cells `model.state[where]`; None takes them out of the habitat.
+
+        >>> from spatialeco import Model
+        >>> model = Model("predator-prey", size=10, start={"prey": 1})
+        >>> model.paint(np.s_[:2, :], "predator")  # the top two rows
+        >>> model.counts
+        {'empty': 0, 'prey': 80, 'predator': 20}
+        """
         code = OUTSIDE if state is None else self.rule.code(state)
         chosen = np.zeros(self.habitat.shape, bool)
         try:

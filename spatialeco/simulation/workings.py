@@ -1,8 +1,9 @@
 """The working parts of a run: its set-up, world, engine and history. `Simulation` is their public face."""
 
-from collections.abc import Mapping, Sequence
-from copy import copy
-from typing import Any, Self
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,8 +14,11 @@ from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.build import build
 from spatialeco.habitats.generate import rewire
 from spatialeco.habitats.habitat import WellMixed
+from spatialeco.models.catalog import AUTOMATA
 from spatialeco.rules.parameters import Parameter
+from spatialeco.rules.rule import Rule
 from spatialeco.simulation.history import History
+from spatialeco.simulation.portable import PortableRule, is_built_in
 from spatialeco.simulation.setup import Setup
 from spatialeco.simulation.start import starting_state
 
@@ -25,6 +29,8 @@ class Workings:
     """`begin` completes it. That is a second stage because agents may ask their model about itself as they are made."""
 
     engine: Engine
+    has_own_step = False  # whether a subclass of Model does more in a step than the rule
+    end: float | None = None  # the step at which such a step() is cut short, if it takes many at once
 
     def __init__(self, setup: Setup, threads: int | None, stop_when_extinct: str | Sequence[str], record: bool) -> None:
         self.setup = setup
@@ -56,7 +62,8 @@ class Workings:
     @property
     def repeatable(self) -> bool:
         """Whether the set-up alone, as a command gives it, repeats this run."""
-        return not self.edited
+        has_borrowed_name = self.setup.model in AUTOMATA and not is_built_in(self.setup.rule)
+        return not (self.edited or has_borrowed_name)
 
     @property
     def has_lost_watched(self) -> bool:
@@ -78,15 +85,46 @@ class Workings:
         self.edited = True
         self.history.correct_latest(self.engine.counts())
 
-    def fork(self) -> Self:
+    @contextmanager
+    def ending_at(self, step: float) -> Iterator[None]:
+        """Say where the steps must end. One that was said before stands, since it comes from farther out."""
+        before = self.end
+        if before is None:
+            self.end = step
+        try:
+            yield
+        finally:
+            self.end = before
+
+    def fork(self) -> "Workings":
         """A copy on the kernel, with no past and nothing watched."""
-        fork = copy(self)
-        state = new_state(self.habitat.cells)
-        state[: self.habitat.cells] = self.engine.state
-        fork.engine = KernelEngine(self.world, state, self.threads)
+        fork = Workings.__new__(Workings)
+        vars(fork).update(vars(self))
+        fork.engine = self._kernel_at(self.engine.state)
         fork.history = History(fork.engine.counts()[None], self.history.step, keeps_all=False)
         fork.watched = np.empty(0, np.int64)
         return fork
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._portable_state(PortableRule(self.setup.rule))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.engine = self._revive_engine(state["engine"])
+
+    def _portable_state(self, rule: PortableRule) -> dict[str, Any]:
+        """Of the kernel, only the cells are kept: its tables and scratch arrays are made anew."""
+        stand_in = cast(Rule, rule)
+        setup, world = replace(self.setup, rule=stand_in), replace(self.world, rule=stand_in)
+        return vars(self) | {"setup": setup, "world": world, "engine": self.engine.state}
+
+    def _revive_engine(self, saved: Any) -> Engine:
+        return self._kernel_at(saved)
+
+    def _kernel_at(self, codes: np.ndarray) -> KernelEngine:
+        state = new_state(self.habitat.cells)
+        state[: self.habitat.cells] = codes
+        return KernelEngine(self.world, state, self.threads)
 
     def _world_with(self, values: Mapping[str, Any]) -> World:
         """A species that disperses by rewiring gets a graph of its own, which is kept while its share stays."""

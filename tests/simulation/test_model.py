@@ -60,7 +60,7 @@ def test_a_parameter_is_an_attribute():
 def test_mesa_batch_run():
     rows = mesa.batch_run(
         Model,
-        {"model": "predator-prey", "size": 10, "death": [0.1, 0.2], "rng": 5},
+        {"model": "predator-prey", "size": 10, "death": [0.1, 0.2], "seed": 5},
         max_steps=5,
         display_progress=False,
     )
