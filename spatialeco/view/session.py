@@ -1,7 +1,5 @@
 """What one browser tab is looking at. It works only when asked, so a closed or slow tab costs nothing."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -18,12 +16,14 @@ from spatialeco.view.choices import uploads
 from spatialeco.view.choices.links import read_link, write_link
 from spatialeco.view.choices.menu import NEW, Choice, Menu
 from spatialeco.view.panes import geometry
+from spatialeco.view.panes.downloads import Download
 from spatialeco.view.panes.equations_pane import EquationsPane
 from spatialeco.view.panes.run_pane import RunPane
 
 Pane = RunPane | EquationsPane
 _STEPS = Parameter("steps", 0, high=10_000, whole=True)
 _SECONDS_A_FRAME = 0.04
+_GONE = "That is no longer on the page. Try again."
 
 
 class Session:
@@ -36,7 +36,7 @@ class Session:
         self._numbers = count(1)
         self.epoch = self.revision = next(self._numbers)
 
-    def describe(self, known_epoch: Any) -> dict[str, Any]:
+    def describe(self, known_epoch: int | None) -> dict[str, Any]:
         runs = self._runs()
         return {
             "revision": self.revision,
@@ -49,7 +49,8 @@ class Session:
         }
 
     def catch_up(self) -> None:
-        if sum(pane.catch_up() for pane in self._runs()):
+        changed = [pane.catch_up() for pane in self._runs()]
+        if any(changed):
             self.revision = next(self._numbers)
 
     def _runs(self) -> list[RunPane]:
@@ -58,20 +59,40 @@ class Session:
     def _choices(self) -> list[Choice]:
         return [pane.choice for pane in self.panes]
 
-    def _pane(self, number: Any, kind: Any = Pane) -> Any:
-        if number not in range(len(self.panes)) or not isinstance(self.panes[number], kind):
-            raise InputError("That is no longer on the page. Try again.")
+    def _pane(self, number: int) -> Pane:
+        if number not in range(len(self.panes)):
+            raise InputError(_GONE)
         return self.panes[number]
 
+    def _run_pane(self, number: int) -> RunPane:
+        pane = self._pane(number)
+        if not isinstance(pane, RunPane):
+            raise InputError(_GONE)
+        return pane
+
+    def _equations_pane(self) -> EquationsPane:
+        pane = self._pane(0)
+        if not isinstance(pane, EquationsPane):
+            raise InputError(_GONE)
+        return pane
+
     def _restart(self, choices: Sequence[Choice]) -> None:
-        """Two runs share one clock, so they start together."""
+        """Two runs share one clock, so they start together. Equations fill the page alone."""
         menu = self._menu
-        if equations := [each for each in choices if not menu.is_automaton(each)]:
+        equations = [each for each in choices if not menu.is_automaton(each)]
+        if equations:
             self._show([EquationsPane(menu, equations[0])])
             return
-        setups = [menu.setup(choice) for choice in choices]
-        runs = [self._new_run(each) for each in setups]
-        self._show([RunPane(menu, *pair) for pair in zip(choices, runs, strict=True)])
+        setups = [menu.setup(choice) for choice in choices]  # both are checked before either is built
+        self._show([RunPane(menu, choice, self._new_run(setup)) for choice, setup in zip(choices, setups, strict=True)])
+
+    def _solve_again(self, choice: Choice, keep_last: bool) -> None:
+        shown = self._equations_pane()
+        earlier = list(shown.earlier)
+        if keep_last:
+            earlier.append(shown.equations.start)
+        self.panes = [EquationsPane(self._menu, choice, earlier)]
+        self.revision = next(self._numbers)
 
     def _new_run(self, setup: Setup) -> Simulation:
         if self._model is None:
@@ -96,21 +117,22 @@ class Session:
             self._restart([self._menu.opening])
         return problems
 
-    def on_change(self, pane: int, name: str, value: Any) -> None:
+    def on_change(self, pane: int, name: str, value: str | float) -> None:
+        """A parameter acts on the run as it goes. Any other field starts it again."""
         shown, choices = self._pane(pane), self._choices()
         choices[pane] = choice = self._menu.changed(shown.choice, name, value)
-        if (name, value) == ("seed", NEW):
-            choices = [replace(each, seed=choice.seed) for each in choices]
         is_parameter = name in self._menu.models[choice.model].values()
-        if is_parameter and isinstance(shown, RunPane):
+        if isinstance(shown, RunPane) and is_parameter:
             shown.set(choice, name)
+            self.revision = next(self._numbers)
         elif isinstance(shown, EquationsPane) and (is_parameter or name == "until" or name.startswith(START)):
-            before = [shown.equations.start] * name.startswith(START)
-            self.panes = [EquationsPane(self._menu, choice, [*shown.earlier, *before])]
+            self._solve_again(choice, keep_last=name.startswith(START))
+        elif name == "model":
+            self._restart([choice])
+        elif name == "seed" and value == NEW:
+            self._restart([replace(each, seed=choice.seed) for each in choices])
         else:
-            return self._restart([choice] if name == "model" else choices)
-        self.revision = next(self._numbers)
-        return None
+            self._restart(choices)
 
     def on_reset(self) -> None:
         self._restart(self._choices())
@@ -118,26 +140,30 @@ class Session:
     def on_split(self, keep: int | None = None) -> None:
         """Set a copy beside the run, or keep one of the two."""
         if keep is None:
-            self._restart([self._pane(0, RunPane).choice] * 2)
+            self._restart([self._run_pane(0).choice, self._run_pane(0).choice])
         else:
             self._show([self._pane(keep)])
 
     def on_upload(self, pane: int, name: str, options: Mapping[str, Any], data: bytes) -> list[str]:
         choices = self._choices()
         settings, notes = uploads.read_upload(name, data, options)
-        choices[pane] = self._pane(pane, RunPane).choice.with_habitat(settings)
+        choices[pane] = self._run_pane(pane).choice.with_habitat(settings)
         self._restart(choices)
         return notes
 
     def on_frame(self, steps: int = 0, recent: bool = False, overlays: Sequence[str] = ()) -> dict[str, Any] | None:
         """Take up to `steps` steps, as many as leave the page responsive."""
-        if not (runs := self._runs()):
+        runs = self._runs()
+        if not runs:
             return None
-        left, stride, began = _STEPS.read(steps), 1, time.monotonic()
-        while left and all(pane.run.running for pane in runs) and time.monotonic() - began < _SECONDS_A_FRAME:
+        deadline = time.monotonic() + _SECONDS_A_FRAME
+        left, stride = _STEPS.read(steps), 1
+        while left and all(pane.run.running for pane in runs) and time.monotonic() < deadline:
+            stride = min(left, stride)
             for pane in runs:
-                pane.advance(min(left, stride))
-            left, stride = left - min(left, stride), 2 * stride
+                pane.advance(stride)
+            left -= stride
+            stride *= 2  # cheap steps soon come in large blocks, and costly ones do not overrun the deadline
         return {
             "step": runs[0].run.steps,
             "running": all(pane.run.running for pane in runs),
@@ -145,31 +171,30 @@ class Session:
         }
 
     def on_paint(self, pane: int, state: str | None, data: bytes) -> None:
-        self._pane(pane, RunPane).paint(np.frombuffer(data, np.int32), state)
+        self._run_pane(pane).paint(np.frombuffer(data, np.int32), state)
 
-    def on_links(self) -> list[Any]:
+    def on_links(self) -> list[dict[str, Any]]:
         return [geometry.long_links(pane.run) for pane in self._runs()]
 
-    def on_patterns(self, state: str) -> list[Any]:
+    def on_patterns(self, state: str) -> list[dict[str, Any]]:
         return [pane.patterns(state) for pane in self._runs() if state in pane.run.rule.states]
 
     def on_launch(self, start: Mapping[str, float]) -> None:
         """A new solution from these values, beside the one before."""
-        shown = self._pane(0, EquationsPane)
-        choice = self._menu.started(shown.choice, start)
-        self.panes = [EquationsPane(self._menu, choice, [*shown.earlier, shown.equations.start])]
-        self.revision = next(self._numbers)
+        self._solve_again(self._menu.started(self._equations_pane().choice, start), keep_last=True)
 
-    def on_portrait(self, axes: Sequence[Sequence[Any]]) -> Any:
-        shown = self.panes[0]
-        suits = isinstance(shown, EquationsPane) and all(axis[0] in shown.equations.variables for axis in axes)
-        return self._pane(0).portrait(axes) if suits else None
+    def on_portrait(self, axes: Sequence[Sequence[Any]]) -> dict[str, Any] | None:
+        """The request may be about equations that have since left the page."""
+        shown = self._pane(0)
+        if isinstance(shown, EquationsPane) and all(axis[0] in shown.equations.variables for axis in axes):
+            return shown.portrait(axes)
+        return None
 
     def on_verdict(self) -> str:
-        return self._pane(0, EquationsPane).verdict()
+        return self._equations_pane().verdict()
 
-    def on_repeat(self, pane: int) -> Any:
+    def on_repeat(self, pane: int) -> Mapping[str, str]:
         return self._pane(pane).repeat()
 
-    def on_export(self, pane: int, kind: str, every: int = 1) -> Any:
+    def on_export(self, pane: int, kind: str, every: int = 1) -> Download:
         return self._pane(pane).export(kind, max(1, _STEPS.read(every)))

@@ -1,7 +1,5 @@
 """The widget, and the messages between it and its session."""
 
-from __future__ import annotations
-
 import logging
 import re
 from collections.abc import Mapping, Sequence
@@ -9,16 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import anywidget
-import numpy as np
 import traitlets
 
 from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError
 from spatialeco.simulation.simulation import Simulation, workings_of
-from spatialeco.storage import plain
 from spatialeco.view.choices.menu import Menu
 from spatialeco.view.panes.run_pane import RunPane
 from spatialeco.view.session import Session
+from spatialeco.view.wire import as_json
 
 _STATIC = Path(__file__).with_name("static")
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)
@@ -31,16 +28,6 @@ def _bundle(name: str, done: set[str]) -> str:
     done.add(name)
     source = (_STATIC / name).read_text(encoding="utf-8")
     return "".join(_bundle(each, done) for each in _IMPORT.findall(source)) + _IMPORT.sub("", source)
-
-
-def _packed(value: Any, buffers: list[bytes]) -> Any:
-    """Arrays and bytes travel beside the JSON."""
-    if isinstance(value, np.ndarray | bytes):
-        buffers.append(value if isinstance(value, bytes) else value.tobytes())
-        return {"$buffer": len(buffers) - 1, "type": str(getattr(value, "dtype", "uint8"))}
-    if isinstance(value, Mapping):
-        return {key: _packed(each, buffers) for key, each in value.items()}
-    return [_packed(each, buffers) for each in value] if isinstance(value, list | tuple) else plain(value)
 
 
 class LiveView(anywidget.AnyWidget):
@@ -60,26 +47,39 @@ class LiveView(anywidget.AnyWidget):
         pane = self.session.panes[0]
         return pane.run if isinstance(pane, RunPane) else pane.equations
 
-    def _answer(self, widget: Any, request: Mapping[str, Any], received: Sequence[Any]) -> None:
+    def _answer(self, widget: "LiveView", request: Mapping[str, Any], received: Sequence[memoryview]) -> None:
         session, reply = self.session, {"id": request.get("id")}
         try:
-            try:
-                session.catch_up()
-                arguments = {**request["arguments"], **({"data": bytes(received[0])} if received else {})}
-                reply["result"] = getattr(session, f"on_{request['name']}")(**arguments)
-            except InputError as error:
-                reply["error"] = str(error)
-            if session.panes and ("error" in reply or request.get("revision") != session.revision):
+            reply |= self._outcome(request, received)
+            browser_is_behind = "error" in reply or request.get("revision") != session.revision
+            if session.panes and browser_is_behind:
                 reply["setup"] = session.describe(request.get("epoch"))
         except Exception as error:  # with no reply, the page would wait for ever
             logging.getLogger(__name__).exception("The page's request %r failed", request.get("name"))
             reply["error"] = f"That failed ({type(error).__name__}: {error}). Reset to go on."
         buffers: list[bytes] = []
-        self.send(_packed(reply, buffers), buffers)
+        self.send(as_json(reply, buffers), buffers)
+
+    def _outcome(self, request: Mapping[str, Any], received: Sequence[memoryview]) -> dict[str, object]:
+        arguments = dict(request["arguments"])
+        if received:
+            arguments["data"] = bytes(received[0])
+        try:
+            self.session.catch_up()
+            return {"result": getattr(self.session, f"on_{request['name']}")(**arguments)}
+        except InputError as error:
+            return {"error": str(error)}
 
 
 def watch(model: Simulation | Equations) -> LiveView:
-    """The live view of a Model or of Equations, for a notebook. Playing it steps that same model."""
+    """The live view of a Model or of Equations, for a notebook. Playing it steps that same model.
+
+    >>> from spatialeco import Model
+    >>> model = Model("predator-prey", size=10)
+    >>> view = watch(model)  # as the last line of a cell, it is shown
+    >>> view.model is model
+    True
+    """
     if isinstance(model, Simulation):
         return LiveView(Session(Menu(workings_of(model).setup), model))
     if not isinstance(model, Equations):

@@ -1,15 +1,20 @@
 """spatialeco view"""
 
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from spatialeco.cli import options
 from spatialeco.cli.options import text
 from spatialeco.errors import InputError
-from spatialeco.rules.parameters import Parameter
+from spatialeco.rules.parameters import Parameter, read_seed
 
-OPENING = "ants", "spirals", 140
+if TYPE_CHECKING:
+    from spatialeco.equations.equations import Equations
+    from spatialeco.simulation.setup import Setup
+
+OPENING_MODEL, OPENING_PRESET, OPENING_SIZE = "ants", "spirals", 140
 _PORT = Parameter("--port", 0, high=65535, whole=True)
 
 
@@ -28,25 +33,38 @@ def view(
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
 ) -> None:
     """Watch a model live in the browser."""
-    number = None if port is None else _PORT.read(port)
+    port_number = None if port is None else _PORT.read(port)
+    if model is None:
+        if not settings and not preset:
+            settings = {"size": OPENING_SIZE}
+        model, preset = OPENING_MODEL, preset or OPENING_PRESET
+    given = _given(model, preset, options.pairs("--start", start) or None, seed, options.assignments(set_), settings)
+    _say("Getting ready. The first time, this compiles for some seconds.")
+    from spatialeco.view.choices.menu import Menu
+    from spatialeco.view.serving.server import serve
+
+    serve(Menu(given, seeded=seed is not None), host, port_number, not no_browser, _say)
+
+
+def _given(
+    model: str,
+    preset: str | None,
+    start: Mapping[str, str] | None,
+    seed: str | None,
+    values: dict[str, Any],
+    settings: dict[str, Any],
+) -> "Setup | Equations":
     from spatialeco.equations.equations import Equations
     from spatialeco.models.catalog import find_model
     from spatialeco.rules.rule import Rule
     from spatialeco.simulation.setup import Setup
 
-    if model is None:
-        settings = {"size": OPENING[2]} if not settings and not preset else settings
-        model, preset = OPENING[0], preset or OPENING[1]
-    starting, values = options.pairs("--start", start) or None, options.assignments(set_)
-    given: Setup | Equations
     if isinstance(find_model(model), Rule):
-        given = Setup.resolve(model, preset, starting, seed, values | settings)
-    elif settings:
+        return Setup.resolve(model, preset, start, seed, values | settings)
+    if settings:
         raise InputError(f"{model} is equations, with no habitat. Leave out --{min(settings).replace('_', '-')}.")
-    else:
-        given = Equations(model, preset, start=starting, rng=seed, **values)  # type: ignore[arg-type]
-    print("Getting ready. The first time, this compiles for some seconds.", flush=True)
-    from spatialeco.view.choices.menu import Menu
-    from spatialeco.view.serving.server import serve
+    return Equations(model, preset, start=start, rng=None if seed is None else read_seed(seed), **values)
 
-    serve(Menu(given, seeded=seed is not None), host, number, not no_browser, lambda line: print(line, flush=True))
+
+def _say(line: str) -> None:
+    print(line, flush=True)

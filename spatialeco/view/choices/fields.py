@@ -16,6 +16,8 @@ from spatialeco.view.choices.menu import EQUATIONS, GIVEN, Choice, Menu
 
 Field = dict[str, Any]
 _MOST_STARTS = 12
+_LEAST_POSITIONS = 100
+_ROUNDING = 1e-6  # or the logarithm of an exact power of ten may fall just short
 
 
 def _text(name: str, value: Any, meaning: str = "") -> Field:
@@ -34,54 +36,72 @@ def _declared(parameter: Parameter, value: Any, preset: Mapping[str, Any]) -> Fi
     if isinstance(parameter, Switch):
         return field | {"kind": "switch", "value": value}
     low, high = parameter.slider_range
-    if high < (usual := parameter.read(preset.get(parameter.name, parameter.default))) < math.inf:
+    usual = parameter.read(preset.get(parameter.name, parameter.default))
+    if high < usual < math.inf:
         high = min(2 * usual, parameter.high)
-    step = 1 if parameter.whole else 10.0 ** math.floor(math.log10((high - low or 1) / 100) + 1e-6)
+    step = 1 if parameter.whole else _round_step(high - low or 1)
     return field | {"kind": "slider", "value": f"{value:.12g}", "low": low, "high": high, "step": step}
 
 
-def _identity(menu: Menu, choice: Choice, habitat: Any) -> list[Field]:
+def _round_step(span: float) -> float:
+    """The largest power of ten that gives a slider enough positions."""
+    return 10.0 ** math.floor(math.log10(span / _LEAST_POSITIONS) + _ROUNDING)
+
+
+def _identity(menu: Menu, choice: Choice, habitat: object) -> list[Field]:
     declared = menu.models[choice.model]
     fields = [
         _one_of("model", choice.model, list(menu.models)),
         _one_of("preset", choice.preset, [each.name for each in declared.presets]),
     ]
     if isinstance(declared, Rule):
-        options = {kind: kind for kind in settings.KINDS} | {EQUATIONS: "equations"}
-        options |= {GIVEN: label_of(menu.given_habitat["habitat"])} if menu.given_habitat else {}
-        if menu.has_given_habitat(choice):
-            habitat = GIVEN
-        elif not isinstance(habitat, str):
-            options["uploaded"], habitat = label_of(habitat), "uploaded"
-        fields.append(_one_of("habitat", habitat, options))
+        fields.append(_habitats(menu, choice, habitat))
     return fields
+
+
+def _habitats(menu: Menu, choice: Choice, habitat: object) -> Field:
+    options = {kind: kind for kind in settings.KINDS} | {EQUATIONS: "equations"}
+    if menu.given_habitat:
+        options[GIVEN] = label_of(menu.given_habitat["habitat"])
+    if menu.has_given_habitat(choice):
+        return _one_of("habitat", GIVEN, options)
+    if isinstance(habitat, str):
+        return _one_of("habitat", habitat, options)
+    return _one_of("habitat", "uploaded", options | {"uploaded": label_of(habitat)})
+
+
+def _starts(values: Mapping[str, float]) -> list[Field]:
+    return [_text(START + name, f"{value:.4g}") for name, value in values.items()]
 
 
 def of_automaton(menu: Menu, choice: Choice, setup: Setup) -> dict[str, list[Field]]:
     habitat, rule, preset = setup.habitat, setup.rule, setup.rule.preset(setup.preset).settings
-    size = [_text("size", settings.size_text(habitat["size"]), "N, or ROWSxCOLUMNS")] if "size" in habitat else []
-    shape = settings.COVER, settings.PATCH_SCALE, settings.REWIRING, settings.WRAP
+    model = _identity(menu, choice, habitat["habitat"])
+    if "size" in habitat:
+        model.append(_text("size", settings.size_text(habitat["size"]), "N, or ROWSxCOLUMNS"))
+    model.append(_text("seed", choice.seed))
+    shaping = settings.COVER, settings.PATCH_SCALE, settings.REWIRING, settings.WRAP
+    shape = [_declared(each, habitat[each.name], preset) for each in shaping if each.name in habitat]
+    shape.append(_one_of("neighbors", habitat["neighbors"], (8, 4)))
     return {
-        "model": [*_identity(menu, choice, habitat["habitat"]), *size, _text("seed", choice.seed)],
+        "model": model,
         "parameters": [_declared(each, setup.values[each.name], preset) for each in rule.parameters],
-        "habitat": [
-            *(_declared(each, habitat[each.name], preset) for each in shape if each.name in habitat),
-            _one_of("neighbors", habitat["neighbors"], (8, 4)),
-        ],
-        "start": [
-            _text(START + state, f"{setup.start[state]:.4g}") for state in rule.species if setup.starts_by_shares
-        ],
+        "habitat": shape,
+        "start": _starts({state: setup.start[state] for state in rule.species}) if setup.starts_by_shares else [],
     }
 
 
 def of_equations(menu: Menu, choice: Choice, equations: Equations, until: float) -> dict[str, list[Field]]:
-    model, preset = _identity(menu, choice, EQUATIONS), equations.model.preset(equations.preset).settings
-    model += [_one_of("approximation", choice.approximation, APPROXIMATIONS)] if choice.approximation else []
-    model += [_text("until", f"{until:g}", "how long the solution is")]
-    model += [_text("seed", choice.seed)] if equations.form.is_random else []
+    preset = equations.model.preset(equations.preset).settings
+    model = _identity(menu, choice, EQUATIONS)
+    if choice.approximation:
+        model.append(_one_of("approximation", choice.approximation, APPROXIMATIONS))
+    model.append(_text("until", f"{until:g}", "how long the solution is"))
+    if equations.form.is_random:
+        model.append(_text("seed", choice.seed))
     starts = {name: value for name, value in equations.start.items() if name != equations.form.empty}
     return {
         "model": model,
         "parameters": [_declared(each, equations.parameters[each.name], preset) for each in equations.model.parameters],
-        "start": [_text(START + name, f"{starts[name]:.4g}") for name in starts if len(starts) <= _MOST_STARTS],
+        "start": _starts(starts) if len(starts) <= _MOST_STARTS else [],
     }

@@ -1,6 +1,7 @@
 """A set-up as the query of a link. The settings of a second run begin with `b.`."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from urllib.parse import parse_qsl, urlencode
 
 from spatialeco.errors import InputError
@@ -43,26 +44,43 @@ def _run_fields(menu: Menu, choice: Choice) -> dict[str, str]:
 
 def read_link(menu: Menu, query: str) -> tuple[list[Choice], list[str]]:
     """One or two choices, and what is wrong with each field that was left out."""
-    pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)[:_MOST_FIELDS]
-    fields = {name: value for name, value in pairs if not name.startswith(_OF_THE_PAGE)}
-    second = {name.removeprefix(SECOND): fields.pop(name) for name in list(fields) if name.startswith(SECOND)}
-    fields = fields if menu.seeded else {"seed": NEW} | fields
+    first, second = _fields_of_each(query)
+    if not menu.seeded:
+        first = {"seed": NEW} | first
     problems: list[str] = []
-    choices = [_applied(menu, menu.opening, fields, problems)]
+    choices = [_applied(menu, menu.opening, first, problems)]
     if second and menu.is_automaton(choices[0]):
-        other = _applied(menu, choices[0], {name: second[name] for name in second if name != "model"}, problems)
-        choices += [other] if menu.is_automaton(other) else []
+        second.pop("model", None)  # both runs are of one model
+        other = _applied(menu, choices[0], second, problems)
+        if menu.is_automaton(other):
+            choices.append(other)
     return choices, problems
 
 
+def _fields_of_each(query: str) -> tuple[dict[str, str], dict[str, str]]:
+    first, second = {}, {}
+    for name, value in parse_qsl(query.removeprefix("?"), keep_blank_values=True)[:_MOST_FIELDS]:
+        if name.startswith(SECOND):
+            second[name.removeprefix(SECOND)] = value
+        elif not name.startswith(_OF_THE_PAGE):
+            first[name] = value
+    return first, second
+
+
 def _applied(menu: Menu, choice: Choice, fields: Mapping[str, str], problems: list[str]) -> Choice:
-    starts = {name.removeprefix(START): fields[name] for name in fields if name.startswith(START)}
-    names = [name for name in (*_FIRST, *fields) if name in fields and not name.startswith(START)]
-    for name in [*dict.fromkeys(names), *[START] * bool(starts)]:
+    """One field at a time, so that a wrong one spoils no other. The starts go last, and together."""
+    starts = {name.removeprefix(START): value for name, value in fields.items() if name.startswith(START)}
+    names = [name for name in _FIRST if name in fields]
+    names += [name for name in fields if name not in _FIRST and not name.startswith(START)]
+    changes = [partial(menu.changed, name=name, value=fields[name]) for name in names]
+    if starts:
+        changes.append(partial(menu.started, values=starts))
+    for change in changes:
         try:
-            tried = menu.started(choice, starts) if name == START else menu.changed(choice, name, fields[name])
-            (menu.setup if menu.is_automaton(tried) else menu.equations)(tried)
-            choice = tried
+            tried = change(choice)
+            menu.check(tried)
         except InputError as error:
             problems.append(str(error))
+        else:
+            choice = tried
     return choice

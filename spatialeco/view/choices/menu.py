@@ -24,6 +24,9 @@ MAX_VARIABLES = 100
 GIVEN, EQUATIONS = "given", "equations"  # in the list of habitats: the one that the page was opened with, and none
 NEW = "new"  # as a seed: draw one, short enough to read from a projector
 SHAPING = ("size", "wrap", "neighbors", "cover", "patch_scale", "rewiring")
+_NEW_SEEDS = 10**6
+_LONGEST_TIMES_USUAL = 100  # of a system's solution
+_LONGEST_FOR_A_RULE = 2000
 
 
 @dataclass(frozen=True)
@@ -42,14 +45,20 @@ class Choice:
     def habitat(self) -> dict[str, Any]:
         return {name: value for name, value in self.settings.items() if name in READERS}
 
+    def with_setting(self, name: str, value: object) -> Choice:
+        return replace(self, settings={**self.settings, name: value})
+
     def with_habitat(self, habitat: Mapping[str, Any]) -> Choice:
         parameters = {name: value for name, value in self.settings.items() if name not in READERS}
         return replace(self, settings={**parameters, **habitat}, approximation=None, until=None)
 
 
 def check_cells(cells: int, as_graph: bool = False) -> None:
-    most, what = (MAX_GRAPH_CELLS, "cells in a graph") if as_graph else (MAX_CELLS, "cells")
-    check_limit(cells, most, f"{what} on the page", "Use a smaller size, or `spatialeco run`.")
+    mend = "Use a smaller size, or `spatialeco run`."
+    if as_graph:
+        check_limit(cells, MAX_GRAPH_CELLS, "cells in a graph on the page", mend)
+    else:
+        check_limit(cells, MAX_CELLS, "cells on the page", mend)
 
 
 class Menu:
@@ -96,49 +105,49 @@ class Menu:
         check_limit(len(equations.variables), MAX_VARIABLES, "variables on the page", "Use fewer, or `spatialeco ode`.")
         return equations
 
-    def changed(self, choice: Choice, name: Any, value: Any) -> Choice:
+    def check(self, choice: Choice) -> None:
+        if self.is_automaton(choice):
+            self.setup(choice)
+        else:
+            self.equations(choice)
+
+    def changed(self, choice: Choice, name: object, value: object) -> Choice:
         """With one field changed. Resolving it checks the rest."""
         if not isinstance(name, str) or not isinstance(value, str | int | float):
             raise InputError(f"{brief(name)} needs a number or a word.")
         declared = self.models[choice.model]
         parameters = {each.name: each for each in declared.parameters}
         if name in parameters:
-            if isinstance(parameters[name], Matrix):  # as rows, since text could be a path
-                value = [row.split(",") for row in str(value).split(";")] if str(value).strip() else None
-            return replace(choice, settings={**choice.settings, name: parameters[name].read(value)})
-        if name in ("model", "preset"):
-            return self._afresh(choice, *((value, None) if name == "model" else (choice.model, value)))
+            return choice.with_setting(name, _read_parameter(parameters[name], value))
+        if name == "model":
+            return self._afresh(choice, value, None)
+        if name == "preset":
+            return self._afresh(choice, choice.model, value)
         if name == "seed":
-            return replace(choice, seed=secrets.randbelow(10**6) if value == NEW else read_seed(value))
+            return replace(choice, seed=secrets.randbelow(_NEW_SEEDS) if value == NEW else read_seed(value))
         if name.startswith(START):
             return self.started(choice, {name.removeprefix(START): value})
         if name == "habitat" and isinstance(declared, Rule):
             return self._moved(choice, value)
+        known = [*parameters, "model", "preset", "seed"]
         if self.is_automaton(choice):
+            known += SHAPING
             if name in SHAPING:
-                return replace(choice, settings={**choice.settings, name: READERS[name](value)})
+                return choice.with_setting(name, READERS[name](value))
         elif name == "until":
-            longest = 100 * getattr(declared, "until", 20)
-            return replace(choice, until=Parameter("until", 1, low=1, high=max(1, longest)).read(value))
+            return replace(choice, until=_read_until(declared, value))
         elif name == "approximation" and choice.approximation:
             return replace(choice, approximation=str(value) or "ode")
-        raise unknown("setting", name, [*parameters, "model", "preset", "seed", *SHAPING * self.is_automaton(choice)])
+        raise unknown("setting", name, known)
 
     def started(self, choice: Choice, values: Mapping[str, Any]) -> Choice:
-        """With these starting values. A rule's other species make room for them."""
-        rule = self.models[choice.model]
-        if not isinstance(rule, Rule):
-            numbers = {name: Parameter(f"The start of {name}", 0, low=-inf).read(values[name]) for name in values}
-            return replace(choice, start={**(choice.start or {}), **numbers})
-        for state in values.keys() - rule.species:
-            raise unknown(f"{rule.name} species", state, rule.species)
-        given = {state: Rate(f"The start share of {state}", 0).read(share) for state, share in values.items()}
-        before = rule.shares(choice.start if isinstance(choice.start, Mapping) else rule.preset(choice.preset).start)
-        others = {state: before[state] for state in rule.species if state not in given}
-        room, taken = max(0.0, 1 - sum(given.values())), sum(others.values())
-        if taken > room or not rule.empty:
-            others = {state: room * (share / taken if taken else 1 / len(others)) for state, share in others.items()}
-        return replace(choice, start={state: (others | given)[state] for state in rule.species})
+        """With these starting values."""
+        declared = self.models[choice.model]
+        if isinstance(declared, Rule):
+            before = choice.start if isinstance(choice.start, Mapping) else declared.preset(choice.preset).start
+            return replace(choice, start=_shares_making_room(declared, before, values))
+        numbers = {name: Parameter(f"The start of {name}", 0, low=-inf).read(values[name]) for name in values}
+        return replace(choice, start={**(choice.start or {}), **numbers})
 
     def _afresh(self, choice: Choice, model: Any, preset: Any) -> Choice:
         """A habitat from a file stays, so that each model can be tried on it."""
@@ -164,3 +173,32 @@ class Menu:
             raise unknown("habitat", kind, KINDS)
         kept = choice.habitat if is_generated(choice.settings.get("habitat", "lattice")) else {}
         return choice.with_habitat({name: kept[name] for name in defaults(kind) if name in kept} | {"habitat": kind})
+
+
+def _read_parameter(parameter: Parameter, value: str | float) -> object:
+    if not isinstance(parameter, Matrix):
+        return parameter.read(value)
+    if not str(value).strip():
+        return None
+    return parameter.read([row.split(",") for row in str(value).split(";")])  # as rows, since text could be a path
+
+
+def _read_until(declared: Rule | System, value: str | float) -> float:
+    longest = _LONGEST_FOR_A_RULE if isinstance(declared, Rule) else _LONGEST_TIMES_USUAL * declared.until
+    return Parameter("until", 1, low=1, high=max(1, longest)).read(value)
+
+
+def _shares_making_room(rule: Rule, before: Mapping[str, float], values: Mapping[str, Any]) -> dict[str, float]:
+    """The share of each species. Those not in `values` shrink in proportion, if the total would pass 1."""
+    for state in values:
+        if state not in rule.species:
+            raise unknown(f"{rule.name} species", state, rule.species)
+    given = {state: Rate(f"The start share of {state}", 0).read(share) for state, share in values.items()}
+    shares = rule.shares(before)
+    others = [state for state in rule.species if state not in given]
+    room, taken = max(0.0, 1 - sum(given.values())), sum(shares[state] for state in others)
+    if taken > room or not rule.empty:  # with no empty state, they must also fill the room
+        for state in others:
+            part = shares[state] / taken if taken else 1 / len(others)
+            shares[state] = room * part
+    return {state: given.get(state, shares[state]) for state in rule.species}

@@ -1,6 +1,6 @@
 """What was done to a run by hand, as code that does it again."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ class Edit(NamedTuple):
 
 class Edits:
     def __init__(self, setup: Setup, whole: bool) -> None:
-        """`whole` is false if the run was changed before the page saw it."""
+        """`whole` is false if the run was changed other than through the page."""
         self._setup, self.whole = setup, whole
         self._edits: list[Edit] = []
         self._characters = 0
@@ -31,7 +31,8 @@ class Edits:
         return sorted({edit.step for edit in self._edits if edit.parameter and edit.step})[-_MOST_MARKS:]
 
     def set(self, step: int, name: str, value: Any) -> None:
-        if self._edits and self._edits[-1][:2] == (step, name):
+        """A slider that is dragged during one step leaves only its last value."""
+        if self._edits and self._edits[-1].step == step and self._edits[-1].parameter == name:
             self._characters -= len(self._edits.pop().code)
         self._add(Edit(step, name, f"model.set({keywords({name: value})})"))
 
@@ -47,20 +48,24 @@ class Edits:
 
     def repeat(self, now: Setup, steps: int) -> Mapping[str, str]:
         """The command and the Python that repeat the run. `now` has the parameters as they stand."""
-        by_hand = any(edit.step or not edit.parameter for edit in self._edits)
-        lines, step = [run_python(self._setup if by_hand and self.whole else now)], 0
-        for edit in self._edits if by_hand and self.whole else ():
-            lines += [f"model.advance({edit.step - step})"] * (edit.step > step) + [edit.code]
-            step = edit.step
-        note = ""
         if not self.whole:
+            python = _script(now, [], steps)
             note = "Not every change made during this run is known, so both start afresh with the present settings."
-        elif by_hand:
-            note = (
-                "The Python repeats the changes made during the run. The command has the present settings throughout."
-            )
-        return {
-            "command": run_command(now, steps),
-            "python": "\n".join([*lines, f"model.advance({steps - step})"]),
-            "note": note,
-        }
+        elif any(edit.step or not edit.parameter for edit in self._edits):
+            python = _script(self._setup, self._edits, steps)
+            note = "The Python repeats the changes made during the run. "
+            note += "The command has the present settings throughout."
+        else:  # at most, parameters were set before the first step
+            python, note = _script(now, [], steps), ""
+        return {"command": run_command(now, steps), "python": python, "note": note}
+
+
+def _script(setup: Setup, edits: Sequence[Edit], steps: int) -> str:
+    lines, step = [run_python(setup)], 0
+    for edit in edits:
+        if edit.step > step:
+            lines.append(f"model.advance({edit.step - step})")
+        lines.append(edit.code)
+        step = edit.step
+    lines.append(f"model.advance({steps - step})")
+    return "\n".join(lines)

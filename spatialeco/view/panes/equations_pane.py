@@ -1,7 +1,5 @@
 """Equations on the page."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -12,6 +10,7 @@ import numpy as np
 from spatialeco.analysis.dynamics.chaos import attractor
 from spatialeco.analysis.dynamics.cycles import find_cycles
 from spatialeco.analysis.dynamics.equilibria import equilibria, isoclines
+from spatialeco.equations.form import Form
 from spatialeco.errors import InputError, unknown
 from spatialeco.experiments.recipes import equations_command, equations_python
 from spatialeco.plots.picture import on_white
@@ -19,9 +18,12 @@ from spatialeco.rules.parameters import Parameter, as_text
 from spatialeco.rules.rule import Rule
 from spatialeco.view.choices import fields
 from spatialeco.view.choices.menu import Choice, Menu
+from spatialeco.view.panes.downloads import Download
 from spatialeco.view.panes.loop import arrows
 
-_SAMPLES = (4000, 12_000)  # in a solution of the usual length, and at most
+_USUAL_SAMPLES = 4000  # in a solution of the usual length; a longer one has more
+_MOST_SAMPLES = 12_000
+_COSTLY_SAMPLES = 1000
 _MOST_EARLIER = 6
 _MOST_TO_SEARCH = 8  # variables. Among more, equilibria are slow to find and say little in one plane.
 _NO_SPACE = (
@@ -31,20 +33,28 @@ _NO_SPACE = (
 _LIMIT = Parameter("An axis", 0, low=-math.inf)
 
 
+def _times(form: Form, chosen: float | None) -> tuple[float, float]:
+    """How long the solution is, and the time between its samples."""
+    until = chosen or form.until
+    if form.is_costly:
+        every = until / _COSTLY_SAMPLES
+    else:
+        every = until / np.clip(_USUAL_SAMPLES * until / form.until, _USUAL_SAMPLES, _MOST_SAMPLES)
+    if form.solver.discrete:
+        return round(until), math.ceil(every)
+    return until, every
+
+
 class EquationsPane:
     """`earlier` holds the starts that were tried before this one. Their solutions stay in the phase plane."""
 
-    def __init__(self, menu: Menu, choice: Choice, earlier: Sequence[Any] = ()) -> None:
+    def __init__(self, menu: Menu, choice: Choice, earlier: Sequence[Mapping[str, float]] = ()) -> None:
         self._menu, self.choice = menu, choice
         self.equations = equations = menu.equations(choice)
-        self._until = choice.until or equations.form.until
-        self._every = self._until / np.clip(_SAMPLES[0] * self._until / equations.form.until, *_SAMPLES)
-        if equations.form.is_costly:
-            self._every = self._until / 1000
-        if equations.form.solver.discrete:
-            self._until, self._every = round(self._until), math.ceil(self._every)
+        self._until, self._every = _times(equations.form, choice.until)
         self._series = equations.solve(self._until, self._every)
-        self.earlier, self._earlier_paths = list(earlier[-_MOST_EARLIER:]), []
+        self.earlier = list(earlier[-_MOST_EARLIER:])
+        self._earlier_paths = []
         for start in self.earlier:
             with suppress(InputError):  # it may not suit the new parameters
                 solution = equations.replace(start=start).solve(self._until, self._every)
@@ -85,11 +95,14 @@ class EquationsPane:
         x, y = ((str(name), _LIMIT.read(low), _LIMIT.read(high)) for name, low, high in axes)
         if equations.approximation not in (None, "ode") or x[0] == y[0] or len(equations.variables) > _MOST_TO_SEARCH:
             return {"isoclines": {}, "equilibria": [], "cycles": []}
-        rests, plane = equilibria(equations), [equations.form.index(x[0]), equations.form.index(y[0])]
-        lines = isoclines(equations, x, y, self._series.iloc[len(self._series) // 2 :].mean().to_numpy())
+        rests = equilibria(equations)
+        plane = [equations.form.index(x[0]), equations.form.index(y[0])]
+        second_half = self._series.iloc[len(self._series) // 2 :]
+        lines = isoclines(equations, x, y, second_half.mean().to_numpy())
         cycles = []
-        with suppress(InputError):  # they are traced only in a plane
-            cycles = find_cycles(equations, rests) if not equations.form.holds_shares else []
+        if not equations.form.holds_shares:
+            with suppress(InputError):  # they are traced only in a plane
+                cycles = find_cycles(equations, rests)
         return {
             "isoclines": {name: [line.astype(np.float32) for line in lines[name]] for name in lines},
             "equilibria": [{"point": each.point[plane].tolist(), "stability": each.stability} for each in rests],
@@ -107,7 +120,7 @@ class EquationsPane:
             "note": "",
         }
 
-    def export(self, kind: Any, every: int) -> dict[str, Any]:
+    def export(self, kind: str, every: int) -> Download:
         name = f"{self.equations.model.name}-{kind}"
         if kind == "series":
             return {"name": f"{name}.csv", "data": self._series.to_csv(float_format="%.12g").encode()}

@@ -9,37 +9,55 @@ from spatialeco.plots.picture import dot_radius
 from spatialeco.simulation.simulation import Simulation, workings_of
 
 _MOST_SHORT_LINKS, _MOST_LONG_LINKS = 40_000, 250
+_LONG_TIMES_MEDIAN = 3
+_MARGIN = 2  # dot radii around the map
+_NO_EDGES = np.empty((0, 2), int)
 
 
 def layout(habitat: Habitat) -> dict[str, Any]:
     if len(habitat.shape) == 2:
         return {"rows": habitat.shape[0], "columns": habitat.shape[1]}
     # As in a grid, y runs down from 0. Map coordinates would be too large for 32 bits.
-    places, radius = habitat.positions * [1, -1], dot_radius(habitat.positions)
-    edges = (
-        habitat.adjacency.edges() if len(habitat.adjacency.targets) <= 2 * _MOST_SHORT_LINKS else np.empty((0, 2), int)
-    )
-    return {
-        "places": ((places - places.min(axis=0)) / radius + 2).astype(np.float32),  # in dot radii
-        "links": edges[~_is_long(habitat, edges)].astype(np.int32),
-    }
+    places = habitat.positions * [1, -1]
+    in_dot_radii = (places - places.min(axis=0)) / dot_radius(habitat.positions) + _MARGIN
+    edges = _NO_EDGES
+    if len(habitat.adjacency.targets) <= 2 * _MOST_SHORT_LINKS:  # it lists each link from both ends
+        edges = habitat.adjacency.edges()
+    return {"places": in_dot_radii.astype(np.float32), "links": edges[~_is_long(habitat, edges)].astype(np.int32)}
 
 
 def long_links(run: Simulation) -> dict[str, Any]:
     """An even sample of them, from the habitat and from each species' own graph."""
     habitat = run.habitat
-    graphs = [*workings_of(run).world.own_graphs.values(), *([habitat.adjacency] if isinstance(habitat, Graph) else [])]
-    found = [edges[_is_long(habitat, edges)] for edges in (graph.edges() for graph in graphs)]
-    links = np.concatenate([np.empty((0, 2), int), *found])
-    return {"links": links[:: len(links) // _MOST_LONG_LINKS + 1].astype(np.int32), "count": len(links)}
+    graphs = list(workings_of(run).world.own_graphs.values())
+    if isinstance(habitat, Graph):
+        graphs.append(habitat.adjacency)
+    found = [_NO_EDGES]
+    for graph in graphs:
+        edges = graph.edges()
+        found.append(edges[_is_long(habitat, edges)])
+    links = np.concatenate(found)
+    every = len(links) // _MOST_LONG_LINKS + 1
+    return {"links": links[::every].astype(np.int32), "count": len(links)}
 
 
 def _is_long(habitat: Habitat, edges: np.ndarray) -> np.ndarray:
     if len(habitat.shape) == 2:
-        gaps = np.abs(np.diff(np.unravel_index(edges, habitat.shape)))[..., 0].T
-        lattice = habitat if isinstance(habitat, Lattice) else getattr(habitat, "lattice", None)
-        around = np.where(getattr(lattice, "wraps", False), habitat.shape - gaps, gaps)
-        return np.minimum(gaps, around).max(axis=1, initial=0) > 1
-    places, usual = habitat.positions, habitat.adjacency.edges()
-    lengths, usual = (np.linalg.norm(places[each[:, 0]] - places[each[:, 1]], axis=1) for each in (edges, usual))
-    return lengths > (3 * np.median(usual) if len(usual) else 0)
+        return _cells_apart(habitat, edges) > 1
+    usual = _lengths(habitat, habitat.adjacency.edges())
+    longest_short = _LONG_TIMES_MEDIAN * np.median(usual) if len(usual) else 0
+    return _lengths(habitat, edges) > longest_short
+
+
+def _cells_apart(grid: Habitat, edges: np.ndarray) -> np.ndarray:
+    """In rows or in columns, whichever is more, and the short way round a torus."""
+    gaps = np.abs(np.diff(np.unravel_index(edges, grid.shape)))[..., 0].T
+    lattice = grid if isinstance(grid, Lattice) else getattr(grid, "lattice", None)
+    if lattice is not None:
+        gaps = np.where(lattice.wraps, np.minimum(gaps, grid.shape - gaps), gaps)
+    return gaps.max(axis=1, initial=0)
+
+
+def _lengths(habitat: Habitat, edges: np.ndarray) -> np.ndarray:
+    places = habitat.positions
+    return np.linalg.norm(places[edges[:, 0]] - places[edges[:, 1]], axis=1)

@@ -1,8 +1,8 @@
 """A rule's loop of states, as arrows."""
 
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -23,29 +23,48 @@ def arrows(rule: Rule, values: Mapping[str, Any]) -> list[dict[str, Any]]:
     """
     if len(rule.states) > _MOST_STATES:
         return []
-    declared: dict[tuple[str, str], bool] = {}
-    for each in rule.transitions:
-        for source in each.sources if isinstance(each, Transition) else ():
-            pair = source, each.target  # type: ignore[union-attr]
-            declared[pair] = declared.get(pair, True) and each.when is not None
-    chances = [[_mean_chances(rule, values, own, other) for other in rule.states] for own in rule.states]
-    weights = dict(zip(product(rule.states, repeat=2), np.max(chances, axis=1).ravel().tolist(), strict=True))
-    return [
-        {"source": source, "target": target, "weight": weight, "slow": declared.get((source, target), False)}
-        for (source, target), weight in weights.items()
-        if source != target and ((source, target) in declared or weight > weights[target, source] / 2)
-    ]
+    declared, weights = _declared(rule), _weights(rule, values)
+    found = []
+    for (source, target), weight in weights.items():
+        is_clear = (source, target) in declared or weight > weights[target, source] / 2
+        if source != target and is_clear:
+            slow = declared.get((source, target), False)
+            found.append({"source": source, "target": target, "weight": weight, "slow": slow})
+    return found
+
+
+def _declared(rule: Rule) -> dict[tuple[str, str], bool]:
+    """For each source and target of a transition, whether all such transitions have a `when`."""
+    slow: dict[tuple[str, str], bool] = {}
+    for transition in rule.transitions:
+        if isinstance(transition, Transition):
+            for source in transition.sources:
+                pair = source, transition.target
+                slow[pair] = slow.get(pair, True) and transition.when is not None
+    return slow
+
+
+def _weights(rule: Rule, values: Mapping[str, Any]) -> dict[tuple[str, str], float]:
+    weights = {}
+    for own in rule.states:
+        best = np.max([_mean_chances(rule, values, own, other) for other in rule.states], axis=0)
+        for target, weight in zip(rule.states, best.tolist(), strict=True):
+            weights[own, target] = weight
+    return weights
 
 
 def _mean_chances(rule: Rule, values: Mapping[str, Any], own: str, other: str) -> np.ndarray:
+    """Of each next state, over the ways in which some neighbors are `other` and the rest are `own`."""
     p, tallies, total = Values(values), rule.tallies(values), np.zeros(len(rule.states))
-    every_condition = (True,) * len(rule.phases(range(1), p)[0])
+    every_condition = tuple(True for _ in rule.conditions)
     for others in range(1, _NEIGHBORS + 1):
 
         def count(tally: Tally, others: int = others) -> int:
             if tally.state is None:
                 return _NEIGHBORS
-            return others * (tally.state == other) + (_NEIGHBORS - others) * (tally.state == own)
+            neighbors = Counter({own: _NEIGHBORS - others})
+            neighbors[other] += others
+            return neighbors[tally.state]
 
         with suppress(InputError):  # the rule may never meet this situation
             near = Near(own, tallies, count, lambda state: 1 / len(rule.states))

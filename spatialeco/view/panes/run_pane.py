@@ -1,9 +1,6 @@
 """One automaton on the page."""
 
-from __future__ import annotations
-
-import io
-import time
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,55 +8,55 @@ from typing import Any
 import numpy as np
 
 from spatialeco.errors import InputError, unknown
-from spatialeco.plots.animation import still, write_gif
-from spatialeco.plots.picture import Painter, on_white
+from spatialeco.plots.picture import on_white
 from spatialeco.rules.declaration import OUTSIDE_COLOR
-from spatialeco.simulation.simulation import Simulation, fork, workings_of
+from spatialeco.simulation.simulation import Simulation, workings_of
 from spatialeco.view.choices import fields
 from spatialeco.view.choices.menu import Choice, Menu, check_cells
 from spatialeco.view.panes import geometry
+from spatialeco.view.panes.downloads import Download, download_of_run
 from spatialeco.view.panes.edits import Edits
 from spatialeco.view.panes.loop import arrows
 from spatialeco.view.panes.overlay import Overlay
 from spatialeco.view.panes.trace import Trace
+from spatialeco.view.wire import packed_states
 
 _SHORTEST_PLOT = 100  # steps
-_FILM_FRAMES, _FILM_SECONDS = 100, 10
-
-
-def _packed(codes: np.ndarray, states: int) -> dict[str, Any]:
-    """As few bits a site as hold the states and, as all ones, the outside. A byte has one site from each part."""
-    bits = next(each for each in (2, 4, 8) if states < 2**each)
-    parts = np.pad(codes, (0, -len(codes) % (8 // bits))).reshape(8 // bits, -1) & np.uint8(2**bits - 1)
-    packed = sum(part * np.uint8(1 << bits * number) for number, part in enumerate(parts))
-    return {"bits": bits, "sites": len(codes), "bytes": packed}
+_SPECTRUM_THINNING = 8  # the browser needs only a smooth line
+_LENGTHS_SHOWN = 2
 
 
 class RunPane:
     def __init__(self, menu: Menu, choice: Choice, run: Simulation) -> None:
         check_cells(run.habitat.cells)
         self._menu, self.choice, self.run = menu, choice, run
-        self._overlays: dict[str, Overlay] = {}
         self._read_history()
 
     def _read_history(self) -> None:
-        run, counts = self.run, workings_of(self.run).history.rows
-        self.trace, self._lost = Trace(len(run.rule.states)), run.extinctions
-        self.trace.extend(run.steps + 1 - len(counts), counts)
-        self._opening = dict(zip(run.rule.states, counts[0] / max(1, counts[0].sum()), strict=True))
-        self._edits, self._values = (
-            Edits(workings_of(run).setup, whole=workings_of(run).repeatable),
-            dict(run.parameters),
-        )
+        run, history = self.run, workings_of(self.run).history
+        self.trace = Trace(len(run.rule.states))
+        self.trace.extend(history.first_step, history.rows)
+        self._lost = run.extinctions
+        first = history.rows[0]
+        self._opening = dict(zip(run.rule.states, first / max(1, first.sum()), strict=True))
+        self._read_parameters()
+
+    def _read_parameters(self) -> None:
+        workings = workings_of(self.run)
+        # A subclass's step() may yet change the run, unseen by the page.
+        self._edits = Edits(workings.setup, whole=workings.repeatable and not workings.has_own_step)
+        self._values = dict(self.run.parameters)
+        self._overlays: dict[str, Overlay] = {}
         self.choice = replace(self.choice, settings={**self.choice.settings, **self._values})
 
     def catch_up(self) -> bool:
-        """Whether a notebook has changed the model since the last request."""
+        """Follow what a notebook, or the model's own `step()`, has done. Returns whether a parameter has changed."""
         run = self.run
         changed = run.parameters != self._values
-        if changed or run.steps != self.trace.step or (workings_of(run).engine.counts() != self.trace.last).any():
+        if run.steps != self.trace.step or (workings_of(run).engine.counts() != self.trace.last).any():
             self._read_history()
-            self._overlays = {}
+        elif changed:
+            self._read_parameters()
         return changed
 
     def describe(self) -> dict[str, Any]:
@@ -80,36 +77,42 @@ class RunPane:
 
     def set(self, choice: Choice, name: str) -> None:
         self.run.set(**{name: choice.settings[name]})
-        self.choice, self._values, self._overlays = choice, dict(self.run.parameters), {}
+        self.choice = choice
+        self._values = dict(self.run.parameters)
+        self._overlays = {}
         self._edits.set(self.run.steps, name, self._values[name])
 
     def advance(self, steps: int) -> None:
         before = self.run.steps
-        self._note(before + 1, self.run.advance(steps))
+        with workings_of(self.run).ending_at(math.inf):  # a frame must not cut a subclass's step() in two
+            self._note(before + 1, self.run.advance(steps))
 
-    def paint(self, sites: np.ndarray, state: Any) -> None:
+    def paint(self, sites: np.ndarray, state: str | None) -> None:
         run = self.run
-        where = np.unravel_index(np.unique(sites[(sites >= 0) & (sites < run.habitat.cells)]), run.habitat.shape)
+        inside = sites[(sites >= 0) & (sites < run.habitat.cells)]
+        where = np.unravel_index(np.unique(inside), run.habitat.shape)
         run.paint(where, state)
         self._edits.paint(run.steps, where, state)
         self._note(run.steps, workings_of(run).engine.counts()[None])
 
     def _note(self, first_step: int, counts: np.ndarray) -> None:
+        """Add the counts from `first_step` on to the plot, and mark or unmark extinctions."""
         if not len(counts):
             return
-        rule, present = self.run.rule, np.vstack([self.trace.last, counts]) > 0
+        rule = self.run.rule
+        from_step_before = np.vstack([self.trace.last, counts])
         for state in rule.species:
-            seen = np.flatnonzero(present[:, rule.code(state)])
-            if len(seen) and seen[-1] < len(counts):
-                self._lost[state] = first_step + int(seen[-1])
-            elif len(seen):
+            present = from_step_before[:, rule.code(state)] > 0
+            if present[-1]:
                 self._lost.pop(state, None)
+            elif present.any():
+                self._lost[state] = first_step + int(np.flatnonzero(present)[-1])
         self.trace.extend(first_step, counts)
 
     def frame(self, recent: bool, overlays: Sequence[str]) -> dict[str, Any]:
         reached = [self._overlay(name).follow(max(_SHORTEST_PLOT, self.run.steps)) for name in overlays]
         return {
-            "state": _packed(workings_of(self.run).state.ravel(), len(self.run.rule.states)),
+            "state": packed_states(workings_of(self.run).state.ravel(), len(self.run.rule.states)),
             "counts": self.trace.last.tolist(),
             "series": self.trace.plotted(recent),
             "lost": self._lost,
@@ -127,7 +130,7 @@ class RunPane:
             self._overlays[name] = Overlay(approximate(workings_of(self.run).setup, name, self._values, self._opening))
         return self._overlays[name]
 
-    def patterns(self, state: Any) -> dict[str, Any]:
+    def patterns(self, state: str) -> dict[str, Any]:
         from spatialeco.analysis.patterns.pattern import Pattern
         from spatialeco.analysis.patterns.waves import Spectrum
 
@@ -142,37 +145,12 @@ class RunPane:
         return {
             "patches": int(counts.sum()),
             "sizes": np.column_stack([sizes, at_least]).astype(np.float32),
-            "spectrum": np.column_stack(octaves)[::8].astype(np.float32),
-            "lengths": spectrum.lengths()[:2] if spectrum else [],
+            "spectrum": np.column_stack(octaves)[::_SPECTRUM_THINNING].astype(np.float32),
+            "lengths": spectrum.lengths()[:_LENGTHS_SHOWN] if spectrum else [],
         }
 
     def repeat(self) -> dict[str, str]:
         return dict(self._edits.repeat(self._menu.setup(self.choice), self.run.steps))
 
-    def export(self, kind: Any, every: int) -> dict[str, Any]:
-        run, file, note = self.run, io.BytesIO(), ""
-        if kind == "series":
-            np.savetxt(file, self.trace.rows(), "%d", ",", header=",".join(["step", *run.rule.states]), comments="")
-            if self.trace.every > 1:
-                note = f"The page keeps one step in {self.trace.every} of a run this long. For all, run its command."
-        elif kind == "state":
-            np.save(file, workings_of(run).state)
-        elif kind == "picture":
-            painter = Painter(run.habitat, max(900, *run.habitat.shape * (len(run.habitat.shape) == 2)))
-            still(run, painter).save(file, "PNG")
-        elif kind == "animation":
-            write_gif(self._film(every), file)
-        else:
-            raise unknown("download", kind, ["series", "state", "picture", "animation"])
-        suffix = {"series": "csv", "state": "npy", "picture": "png", "animation": "gif"}[kind]
-        return {"name": f"{run.rule.name}-{kind}-{run.steps}.{suffix}", "data": file.getvalue(), "note": note}
-
-    def _film(self, every: int) -> list[Any]:
-        """Of the steps that come next, which the run itself has yet to take."""
-        ahead, painter = fork(self.run), Painter(self.run.habitat)
-        frames: list[Any] = []
-        deadline = time.monotonic() + _FILM_SECONDS
-        while len(frames) < _FILM_FRAMES and time.monotonic() < deadline:
-            frames.append(still(ahead, painter))
-            ahead.advance(every)
-        return frames
+    def export(self, kind: str, every: int) -> Download:
+        return download_of_run(self.run, self.trace, kind, every)

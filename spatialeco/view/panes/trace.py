@@ -26,11 +26,13 @@ class Trace:
     def extend(self, first_step: int, values: np.ndarray) -> None:
         """Rows from `first_step` on are replaced."""
         rows = np.column_stack([first_step + np.arange(len(values)), values])
-        self._recent = np.concatenate([self._recent[self._recent[:, 0] < first_step], rows])[-RECENT_STEPS - 1 :].copy()
+        earlier = self._recent[self._recent[:, 0] < first_step]
+        self._recent = np.concatenate([earlier, rows])[-RECENT_STEPS - 1 :].copy()
         self._count = int(np.searchsorted(self._rows[: self._count, 0], first_step))
-        while self._count + len(rows := rows[rows[:, 0] % self.every == 0]) > MOST_ROWS:
+        rows = self._thinned(rows)
+        while self._count + len(rows) > MOST_ROWS:
             self.every *= 2
-            kept = self._rows[: self._count][self._rows[: self._count, 0] % self.every == 0]
+            rows, kept = self._thinned(rows), self._thinned(self._rows[: self._count])
             self._count = len(kept)
             self._rows[: self._count] = kept
         self._rows[self._count : self._count + len(rows)] = rows
@@ -38,9 +40,17 @@ class Trace:
 
     def rows(self, most: int = MOST_ROWS) -> np.ndarray:
         """Thinning is by powers of two, so that a plot does not shimmer as the run grows."""
-        stride = 1 << max(0, (self._count - 1) // most).bit_length()
+        stride = 1
+        while self._count > most * stride:
+            stride *= 2
         rows = self._rows[: self._count : stride]
-        return rows if len(rows) and rows[-1, 0] == self.step else np.concatenate([rows, self._recent[-1:]])
+        if len(rows) and rows[-1, 0] == self.step:
+            return rows
+        return np.concatenate([rows, self._recent[-1:]])
 
     def plotted(self, recent: bool) -> np.ndarray:
-        return (self._recent if recent else self.rows(_MOST_PLOTTED)).astype(np.float32)
+        rows = self._recent if recent else self.rows(_MOST_PLOTTED)
+        return rows.astype(np.float32)
+
+    def _thinned(self, rows: np.ndarray) -> np.ndarray:
+        return rows[rows[:, 0] % self.every == 0]
