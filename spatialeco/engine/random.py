@@ -1,6 +1,6 @@
 """Counter-based random numbers: a draw is a function of (seed, step, site, purpose).
 
-This is the definition, in plain Python; `random_kernel` computes the same numbers in bulk. A stream is
+This is the definition, in plain Python; `kernel/random.py` computes the same numbers in bulk. A stream is
 SplitMix64 (Steele, Lea and Flood 2014) started from a hash of seed, step and purpose. The top byte of a
 32-bit draw comes from a word that eight sites share, and the rest from a second stream, because the
 kernel can nearly always decide on the top byte alone.
@@ -9,7 +9,9 @@ kernel can nearly always decide on the top byte alone.
 GAMMA = 0x9E3779B97F4A7C15
 FIRST_MULTIPLIER = 0xBF58476D1CE4E5B9
 SECOND_MULTIPLIER = 0x94D049BB133111EB
-_MASK = 2**64 - 1
+WORD_BITS = 64
+LOW_BITS = 24  # of a draw, below its top byte
+_MASK = 2**WORD_BITS - 1
 
 # A draw uses the streams `purpose` and `purpose + 1`. Flights add STREAMS_PER_STATE times the state's code.
 START, TRANSITION, PARTNER, TAKE_OFF, ORIGIN = 0, 2, 4, 6, 8
@@ -17,6 +19,7 @@ STREAMS_PER_STATE = 4
 
 
 def word(stream: int, index: int) -> int:
+    """The 64 bits at `index` of a stream. The shifts and multipliers are SplitMix64's."""
     z = (stream + (index + 1) * GAMMA) & _MASK
     z = ((z ^ z >> 30) * FIRST_MULTIPLIER) & _MASK
     z = ((z ^ z >> 27) * SECOND_MULTIPLIER) & _MASK
@@ -24,16 +27,24 @@ def word(stream: int, index: int) -> int:
 
 
 class Draws:
-    """The random numbers of one step."""
+    """The random numbers of one step. They may be asked for in any order, and as often as one likes.
+
+    >>> draws = Draws(seed=5, step=0)
+    >>> [draws.draw(site, TRANSITION) // 2**LOW_BITS for site in (4, 0, 4)]
+    [209, 51, 209]
+    """
 
     def __init__(self, seed: int, step: int) -> None:
         self._root = word(word(0, seed), step)
 
     def draw(self, site: int, purpose: int) -> int:
         """Uniform on 0 .. 2^32 - 1."""
-        top = word(word(self._root, purpose), site // 8) >> 8 * (site % 8) & 0xFF
-        return top << 24 | word(word(self._root, purpose + 1), site) >> 40
+        top_stream, low_stream = word(self._root, purpose), word(self._root, purpose + 1)
+        group, place = divmod(site, 8)
+        top_bytes = word(top_stream, group).to_bytes(8, "little")
+        low_bits = word(low_stream, site) >> (WORD_BITS - LOW_BITS)
+        return top_bytes[place] * 2**LOW_BITS + low_bits
 
     def pick(self, index: int, purpose: int, among: int) -> int:
         """Uniform on 0 .. among - 1."""
-        return word(word(self._root, purpose), index) * among >> 64
+        return (word(word(self._root, purpose), index) * among) >> WORD_BITS

@@ -36,11 +36,13 @@ class Inputs:
     """What some functions read, as it is now.
 
     generators: the random generators that were met.
+    reads_a_run: whether a running model was met, whose step and counts change as it advances.
     stamp: stands for this state of the inputs.
     """
 
     def __init__(self, functions: Iterable[Callable[..., object]]) -> None:
         self.generators: list[object] = []
+        self.reads_a_run = False
         self.stamp = object()
         self._places: list[tuple[Callable[[], object], object]] = []  # how to read each, and what it held
         self._containers: list[tuple[Collection[object], list[object]]] = []
@@ -49,7 +51,7 @@ class Inputs:
         self._assigns_outside = self._changes_items = False
         self._met: dict[int, object] = {}
         self._functions: set[tuple[FunctionType, int]] = set()
-        self._waiting: list[object] = list(functions)
+        self._waiting: list[object] = [_method_or_itself(each) for each in functions]
         while self._waiting:
             self._follow(self._waiting.pop())
 
@@ -73,7 +75,7 @@ class Inputs:
             items_now = _items(container)
             if len(items_now) != len(items) or not all(map(operator.is_, items_now, items)):
                 return False
-        return all(array.tobytes() == content for array, content in self._arrays)
+        return not self._arrays or all(array.tobytes() == content for array, content in self._arrays)
 
     def _watch(self, read: Callable[[], object]) -> Any:
         value = read()
@@ -97,6 +99,9 @@ class Inputs:
             self._waiting.append(_owner_of(value))
         elif isinstance(value, Iterator):
             self._assigns_outside = True
+        elif hasattr(type(value), "advance"):
+            self.reads_a_run = True
+            self._all_followed = False
         else:
             self._follow_callable(value)
 
@@ -107,8 +112,6 @@ class Inputs:
             self._follow_function(value.__func__, value.__self__)
         elif type(value) is partial:
             self._waiting += [value.func, value.args, value.keywords]
-        elif callable(value) and isinstance(type(value).__call__, FunctionType):
-            self._waiting.append(self._watch(partial(getattr, value, "__call__")))
         else:
             self._all_followed = False
 
@@ -168,6 +171,12 @@ class Watched:
     def __getstate__(self) -> dict[str, object]:
         """What is watched belongs to this process."""
         return vars(self) | {"_inputs": None}
+
+
+def _method_or_itself(function: Callable[..., object]) -> object:
+    """An object that serves as a function is followed through its `__call__`."""
+    call = type(function).__call__
+    return MethodType(call, function) if isinstance(call, FunctionType) else function
 
 
 def _content(cell: CellType) -> object:

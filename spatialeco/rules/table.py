@@ -4,7 +4,8 @@ A rule is plain Python, so what it depends on is found by watching what it reads
 cover only the tallies that its own transitions read, which keeps tables small.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+import operator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any, Protocol
 
@@ -87,8 +88,9 @@ class Table:
             strides.append(strides[-1] * (self.most(tally) + 1))
         return strides
 
-    def key(self, own: int, counts: Sequence[int]) -> int:
-        return own + sum(count * stride for count, stride in zip(counts, self.strides(own), strict=False))
+    def keys(self, situations: Iterable[Situation]) -> list[int]:
+        strides = [self.strides(own) for own in range(len(self.reads))]
+        return [own + sum(map(operator.mul, counts, strides[own])) for own, counts in situations]
 
     @property
     def key_count(self) -> int:

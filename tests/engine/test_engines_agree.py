@@ -102,6 +102,17 @@ def test_for_any_number_of_threads(habitat, monkeypatch):
         assert model.series.equals(models[0].series)
 
 
+def test_threads_stop_on_the_step_of_an_extinction(monkeypatch):
+    monkeypatch.setattr("spatialeco.engine.kernel.engine.CELLS_PER_THREAD", 100)
+    alone, shared = (
+        Model("predator-prey", "prey-alone", size=20, rng=1, threads=count, stop_when_extinct="predator")
+        for count in (1, 3)
+    )
+    np.testing.assert_array_equal(alone.advance(500), shared.advance(500))
+    np.testing.assert_array_equal(alone.state, shared.state)
+    assert not shared.running
+
+
 def trajectory(model):
     run = Model(model, size=(37, 53), rng=2018)
     return hashlib.sha256(run.advance(100).astype("<i8").tobytes() + run.state.tobytes()).hexdigest()[:12]

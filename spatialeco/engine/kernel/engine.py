@@ -4,31 +4,49 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from spatialeco.engine.kernel import stepping
 from spatialeco.engine.kernel.arrays import Plan, Scratch
 from spatialeco.engine.kernel.geometry import Geometry, new_state
-from spatialeco.engine.kernel.plans import GrowingTable, filled_plan, lasting_plan
+from spatialeco.engine.kernel.plans import filled_plan
+from spatialeco.engine.kernel.tables import GrowingTable, lasting_plan
 from spatialeco.engine.world import World
-from spatialeco.rules.rule import Phase
+from spatialeco.errors import InputError, at_step
+from spatialeco.rules.conditions import Phase
 from spatialeco.rules.table import MAX_FILLED_KEYS, Table
 
 CELLS_PER_THREAD = 400_000  # with fewer, handing a step to another thread costs more than it saves
 CELLS_PER_CALL = 20_000_000  # compiled code cannot be interrupted, so it comes back this often
 STEPS_PER_CALL = 512
+_FEWEST_POOL_THREADS = 4  # several runs may share the pool, as the tabs of a browser do
 _NONE_WATCHED = np.empty(0, np.int64)
+_FIRST_PLAN_ONCE = np.zeros(1, np.uint8)
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One for each process, since threads do not survive a fork."""
-    return ThreadPoolExecutor(max(4, available_cores()), thread_name_prefix="spatialeco")
+    return ThreadPoolExecutor(max(_FEWEST_POOL_THREADS, available_cores()), thread_name_prefix="spatialeco")
+
+
+class _Schedule(NamedTuple):
+    """The steps of one call of the kernel, which can alternate between two plans."""
+
+    plans: tuple[Plan, Plan]
+    choices: np.ndarray  # 0 or 1 for each step
+
+
+def _one_step(plan: Plan) -> _Schedule:
+    return _Schedule((plan, plan), _FIRST_PLAN_ONCE)
 
 
 class KernelEngine:
@@ -53,101 +71,148 @@ class KernelEngine:
         self._recount()
 
     def enter(self, world: World) -> None:
-        same = world.own_graphs == self._geometry.own_graphs
-        geometry = self._geometry if same else Geometry(world)
-        self._lasting_plan(world, geometry, world.rule.phases(range(1), world.p)[0])
+        same_graphs = world.own_graphs == self._geometry.own_graphs
+        geometry = self._geometry if same_graphs else Geometry(world)
+        self._lasting_plan(world, geometry, _trial_phase(world))
         self._world, self._geometry = world, geometry
         self._growing: dict[tuple[Phase, bool], GrowingTable] = {}
-        if not same:
+        if not same_graphs:
             self._scratch = {}
 
     def advance(self, step: int, most: int, watched: np.ndarray) -> np.ndarray:
-        world, cells = self._world, self._world.habitat.cells
-        threads = max(1, min(self._threads, cells // CELLS_PER_THREAD, self._geometry.space.rows))
-        phase = world.rule.phases(range(step, step + 1), world.p)[0]
-        plan = self._lasting_plan(world, self._geometry, phase)
-        if plan is None:
-            totals = self._step_without_lasting_plan(step, phase, threads)
-        elif threads > 1:
-            totals = self._step_in_threads(plan, step, threads)
-        else:
-            most = max(1, min(most, STEPS_PER_CALL, CELLS_PER_CALL // cells))
-            plans, schedule = self._schedule(range(step, step + most), phase, plan)
-            totals = self._run(plans, schedule, step, 0, (0, self._geometry.space.rows), watched)
-        if len(totals) % 2:
-            self._state, self._spare = self._spare, self._state
+        world = self._world
+        (phase,) = world.rule.phases(range(step, step + 1), world.p)
+        with at_step(step):
+            plan = self._lasting_plan(world, self._geometry, phase)
+            if plan is None:
+                totals = self._step_without_lasting_plan(step, phase)
+            else:
+                totals = self._take(self._schedule(step, most, phase, plan), step, watched)
         self._counts = totals[-1]
         return totals
 
-    def _schedule(self, steps: range, first: Phase, plan: Plan) -> tuple[tuple[Plan, Plan], np.ndarray]:
-        """The kernel alternates between two plans, so stop where a third is needed."""
-        phases = self._world.rule.phases(steps, self._world.p)
-        distinct = list(dict.fromkeys(phases))
-        other = self._lasting_plan(self._world, self._geometry, distinct[1]) if len(distinct) > 1 else None
-        usable = 1 if other is None else 2
-        if len(distinct) > usable:
-            phases = phases[: phases.index(distinct[usable])]
-        return (plan, other or plan), np.array([phase != first for phase in phases], np.uint8)
+    def _schedule(self, step: int, most: int, first: Phase, plan: Plan) -> _Schedule:
+        """As many steps as two plans serve. A fault in a later step is left until that step is reached."""
+        world = self._world
+        steps = min(most, STEPS_PER_CALL, CELLS_PER_CALL // world.habitat.cells)
+        if steps <= 1 or not _can_look_ahead(world):
+            return _one_step(plan)
+        try:
+            phases = [first, *world.rule.phases(range(step + 1, step + steps), world.p)]
+        except InputError:
+            return _one_step(plan)
+        plans = [plan]
+        for phase in list(dict.fromkeys(phases))[1:]:
+            other = self._plan_if_possible(phase) if len(plans) < 2 else None
+            if other is None:
+                phases = phases[: phases.index(phase)]
+                break
+            plans.append(other)
+        return _Schedule((plans[0], plans[-1]), np.array([phase != first for phase in phases], np.uint8))
 
-    def _run(
-        self,
-        plans: tuple[Plan, Plan],
-        schedule: np.ndarray,
-        step: int,
-        thread: int,
-        rows: tuple[int, int],
-        watched: np.ndarray = _NONE_WATCHED,
-    ) -> np.ndarray:
-        totals = np.zeros((len(schedule), plans[0].states), np.int64)
-        space, scratch, seed = self._geometry.space, self._scratch_for(thread), self._world.seed
-        arrays = self._state, self._spare
-        taken = stepping.advance(space, plans, schedule, scratch, *arrays, seed, step, *rows, watched, totals)
-        return totals[:taken]
+    def _take(self, schedule: _Schedule, step: int, watched: np.ndarray) -> np.ndarray:
+        """Take the steps, up to an extinction, and return the counts after each."""
+        rows, cells = self._geometry.space.rows, self._world.habitat.cells
+        threads = min(self._threads, cells // CELLS_PER_THREAD, rows)
+        if threads <= 1:
+            totals = self._run(schedule, step, 0, (0, rows), watched)
+            if len(totals) % 2 == 1:
+                self._swap()
+            return totals
+        counts: list[np.ndarray] = []
+        for choice in schedule.choices:
+            counts.append(self._step_in_threads(schedule.plans[choice], step + len(counts), threads))
+            if not counts[-1][watched].all():
+                break
+        return np.array(counts)
 
     def _step_in_threads(self, plan: Plan, step: int, threads: int) -> np.ndarray:
         shares = list(pairwise(self._geometry.space.rows * part // threads for part in range(threads + 1)))
 
         def work(thread: int) -> np.ndarray:
-            return self._run((plan, plan), np.zeros(1, np.uint8), step, thread, shares[thread])
+            return self._run(_one_step(plan), step, thread, shares[thread], _NONE_WATCHED)[0]
 
         others = [_pool(os.getpid()).submit(work, thread) for thread in range(1, threads)]
-        return sum((other.result() for other in others), start=work(0))
+        counts = sum((other.result() for other in others), start=work(0))
+        self._swap()
+        return counts
 
-    def _step_without_lasting_plan(self, step: int, phase: Phase, threads: int) -> np.ndarray:
-        world, geometry, key = self._world, self._geometry, (phase, self._any_blocked)
-        if key not in self._growing:
-            table = Table(world.rule, world.values, phase, world.tallies, geometry.degrees(key[1]), {})
-            self._growing[key] = GrowingTable(table, geometry.graphs)
-        growing = self._growing[key]
+    def _run(
+        self, schedule: _Schedule, step: int, thread: int, rows: tuple[int, int], watched: np.ndarray
+    ) -> np.ndarray:
+        totals = np.zeros((len(schedule.choices), len(self._world.rule.states)), np.int64)
+        space, scratch, seed = self._geometry.space, self._scratch_for(thread), self._world.seed
+        taken = stepping.advance(
+            space, *schedule, scratch, self._state, self._spare, seed, step, *rows, watched, totals
+        )
+        return totals[:taken]
+
+    def _step_without_lasting_plan(self, step: int, phase: Phase) -> np.ndarray:
+        growing = self._growing_table(phase)
         table = growing.table
-        table.cover = world.cover(self._counts)
+        table.cover = self._world.cover(self._counts)
         if table.reads_cover:
             # Listing every situation again pays only if there are fewer of them than sites.
-            if (rows := table.fill(min(world.habitat.cells, MAX_FILLED_KEYS))) is not None:
-                return self._step_in_threads(filled_plan(table, rows, geometry.graphs), step, threads)
-            growing.forget()
-        keys, found = np.empty(world.habitat.cells, np.int64), None
-        while found is None:
-            scratch = self._scratch_for(0, wide=True)
-            stepping.find_all_keys(geometry.space, growing.plan, scratch, self._state, world.seed, step, keys)
-            found = growing.rows(keys)
-        stepping.decide_all(growing.thresholds, found, self._state, world.seed, step, self._spare)
-        return self._count(self._spare)[None]
+            rows = table.fill(min(self._world.habitat.cells, MAX_FILLED_KEYS))
+            if rows is not None:
+                return self._take(_one_step(filled_plan(table, rows, self._geometry.graphs)), step, _NONE_WATCHED)
+        return self._step_as_table_grows(step, growing)
+
+    def _step_as_table_grows(self, step: int, growing: GrowingTable) -> np.ndarray:
+        growing.forget_if_stale()
+        space, scratch, seed = self._geometry.space, self._scratch_for(0, wide=True), self._world.seed
+        keys, rows = np.empty(self._world.habitat.cells, np.int64), None
+        while rows is None:
+            stepping.find_all_keys(space, growing.plan, scratch, self._state, seed, step, keys)
+            rows = growing.rows(keys)
+        stepping.decide_all(growing.thresholds, rows, self._state, seed, step, self._spare)
+        self._swap()
+        return self._count()[None]
+
+    def _growing_table(self, phase: Phase) -> GrowingTable:
+        world, key = self._world, (phase, self._any_blocked)
+        if key not in self._growing:
+            degrees = self._geometry.degrees(self._any_blocked)
+            table = Table(world.rule, world.values, phase, world.tallies, degrees, {})
+            self._growing[key] = GrowingTable(table, self._geometry.graphs)
+        return self._growing[key]
 
     def _lasting_plan(self, world: World, geometry: Geometry, phase: Phase) -> Plan | None:
-        parts = world.tallies, geometry.degrees(self._any_blocked), geometry.graphs
-        return lasting_plan(world.rule, tuple(world.values.items()), phase, *(tuple(each.items()) for each in parts))
+        return lasting_plan(world, phase, geometry.degrees(self._any_blocked), geometry.graphs)
+
+    def _plan_if_possible(self, phase: Phase) -> Plan | None:
+        try:
+            return self._lasting_plan(self._world, self._geometry, phase)
+        except InputError:
+            return None
 
     def _scratch_for(self, thread: int, wide: bool = False) -> Scratch:
         if (thread, wide) not in self._scratch:
             self._scratch[thread, wide] = self._geometry.scratch(self._world.rule, wide)
         return self._scratch[thread, wide]
 
-    def _count(self, state: np.ndarray) -> np.ndarray:
+    def _swap(self) -> None:
+        self._state, self._spare = self._spare, self._state
+
+    def _count(self) -> np.ndarray:
         totals = np.zeros(len(self._world.rule.states), np.int64)
-        stepping.count_states(state, self._world.habitat.cells, totals)
+        stepping.count_states(self._state, self._world.habitat.cells, totals)
         return totals
 
     def _recount(self) -> None:
-        self._counts = self._count(self._state)
+        self._counts = self._count()
         self._any_blocked = bool(self._counts.sum() < self._world.habitat.cells)
+
+
+def _can_look_ahead(world: World) -> bool:
+    """Whether the rule's answers for later steps are sure to be those that it would give when they come."""
+    rule = world.rule
+    return all(each.is_predictable for each in rule.conditions) and not rule.chances.inputs().reads_a_run
+
+
+def _trial_phase(world: World) -> Phase:
+    """For checking new values: that of step 0, or one in which no `when` holds if they may not be asked freely."""
+    rule = world.rule
+    if all(each.is_predictable for each in rule.conditions):
+        return rule.phases(range(1), world.p)[0]
+    return (False,) * len(rule.conditions)

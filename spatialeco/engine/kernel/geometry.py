@@ -1,16 +1,21 @@
 """A habitat as the kernel's arrays, and the working memory that it needs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from spatialeco.engine.kernel.arrays import CHUNK, LATTICE, PADDING, WELL_MIXED, Scratch, Space, aligned
+from spatialeco.engine.kernel.bits import WORD_BYTES
 from spatialeco.engine.world import World
 from spatialeco.habitats.adjacency import Adjacency
-from spatialeco.habitats.habitat import Graph, Lattice, WellMixed
+from spatialeco.habitats.habitat import Graph, Habitat, Lattice, WellMixed
 from spatialeco.rules.near import HABITAT_GRAPH
 from spatialeco.rules.rule import Rule
 
 BAND_CELLS = 4 * CHUNK
 MIN_BAND_ROWS = 8
+_EDGES_PER_EDIT = 3  # with fewer, following all the edges is quicker than correcting the lattice
+_TARGET_BITS = 32
 
 
 def new_state(cells: int) -> np.ndarray:
@@ -18,74 +23,109 @@ def new_state(cells: int) -> np.ndarray:
     return aligned(cells + PADDING, np.uint8)
 
 
-def _edits(links: Adjacency) -> np.ndarray:
-    """The rewiring as seen from both ends of each edge, or nothing if it is too much to pay off."""
-    few = links.edits if 3 * len(links.edits) < len(links.targets) // 2 else links.edits[:0]
-    sites, targets, signs = np.concatenate([few, few[:, [1, 0, 2]]]).T
-    return np.sort((2 * sites + (signs > 0)) << 32 | targets)
-
-
 class Geometry:
-    """A world's neighborhoods in the kernel's terms."""
+    """A world's neighborhoods in the kernel's terms. `graphs` gives the number of each named graph."""
 
     def __init__(self, world: World) -> None:
         habitat = world.habitat
         self.habitat, self.own_graphs = habitat, world.own_graphs
-        links = ({HABITAT_GRAPH: habitat.adjacency} if isinstance(habitat, Graph) else {}) | {**world.own_graphs}
+        links = dict(world.own_graphs)
+        if isinstance(habitat, Graph):
+            links = {HABITAT_GRAPH: habitat.adjacency, **links}
+        self.space = _space(habitat, list(links.values()))
         self.graphs = {name: number for number, name in enumerate(links)}
         self._degrees = {name: (int(each.degrees.min()), int(each.degrees.max())) for name, each in links.items()}
-        starts = np.cumsum([0, *(len(each.targets) for each in links.values())])
-        offsets = [each.offsets + start for each, start in zip(links.values(), starts, strict=False)]
-        rows, columns, wraps, neighbors = habitat.cells, 1, (False, False), 0
-        lattice = habitat.lattice if isinstance(habitat, Graph) else habitat
-        edits = [np.empty(0, np.int64)] * (len(links) + 1)
-        if isinstance(lattice, Lattice):
-            (rows, columns), wraps, neighbors = lattice.shape, lattice.wraps, lattice.neighbors
-            edits[1:] = map(_edits, links.values())
         if isinstance(habitat, Lattice):
+            fewest = habitat.neighbors if all(habitat.wraps) else 0
             self.graphs[HABITAT_GRAPH] = LATTICE
-            self._degrees[HABITAT_GRAPH] = (neighbors if all(wraps) else 0, neighbors)
+            self._degrees[HABITAT_GRAPH] = (fewest, habitat.neighbors)
         elif isinstance(habitat, WellMixed):
-            neighbors = habitat.neighbors
             self.graphs[HABITAT_GRAPH] = WELL_MIXED
-            self._degrees[HABITAT_GRAPH] = (neighbors, neighbors)
-        self.space = Space(
-            rows,
-            columns,
-            *wraps,
-            neighbors,
-            band_rows=min(rows, max(MIN_BAND_ROWS, BAND_CELLS // columns)),
-            offsets=np.array(offsets, np.int64).reshape(len(links), habitat.cells + 1),
-            targets=np.concatenate([np.empty(0, np.uint32), *(each.targets for each in links.values())]),
-            edit_ranges=np.cumsum([len(each) for each in edits]),
-            edit_sites=(np.concatenate(edits) >> 32).astype(np.uint32),
-            edit_targets=np.concatenate(edits).astype(np.uint32),
-        )
+            self._degrees[HABITAT_GRAPH] = (habitat.neighbors, habitat.neighbors)
 
     def degrees(self, any_blocked: bool) -> dict[str, tuple[int, int]]:
-        return {name: (0 if any_blocked else fewest, most) for name, (fewest, most) in self._degrees.items()}
+        """The fewest and the most neighbors that a site can have in each graph."""
+        if any_blocked:
+            return {name: (0, most) for name, (_, most) in self._degrees.items()}
+        return self._degrees
 
     def scratch(self, rule: Rule, wide: bool) -> Scratch:
         """`wide` keys and counts are for tables that are too large for 16 bits."""
         space = self.space
+        most_neighbors = max(most for _, most in self._degrees.values())
+        most_tallies = len(rule.states) + len(self.graphs)  # one for each state, and each graph's degree
         window = (space.band_rows + 2) * space.columns + PADDING
-        pairs = (len(rule.states) + len(self.graphs) + 1) // 2
-        in_graphs = set(self.graphs.values()) != {LATTICE}
-        fliers = sum(in_graphs and each.flight is not None for each in rule.dispersal)
+        fliers_in_graphs = 0
+        if set(self.graphs.values()) != {LATTICE}:
+            fliers_in_graphs = len([each for each in rule.dispersal if each.flight is not None])
         # A site's edits are at most its lattice edges and its present ones.
-        edges = min(CHUNK * (space.neighbors + max(most for _, most in self._degrees.values())), len(space.targets))
+        edges = min(CHUNK * (space.neighbors + most_neighbors), len(space.targets))
         return Scratch(
-            windows=np.zeros((pairs, window), np.uint8),
-            shown=np.zeros((fliers, self.habitat.cells + PADDING), np.uint8),
+            windows=np.zeros(((most_tallies + 1) // 2, window), np.uint8),
+            shown=np.zeros((fliers_in_graphs, self.habitat.cells + PADDING), np.uint8),
             seen=aligned(max(edges, CHUNK * space.neighbors) + PADDING, np.uint8),
             columns=aligned(CHUNK + PADDING, np.uint8),
             sums=aligned(CHUNK, np.uint8),
-            # A filled table may cover a degree over 255 only if counts are 16 bits wide.
-            counts=aligned(CHUNK, np.int64 if wide else np.uint8 if self._fits_a_byte() else np.uint16),
+            counts=aligned(CHUNK, np.int64 if wide else _count_type(most_neighbors)),
             keys=aligned(CHUNK, np.int64 if wide else np.uint16),
             entries=aligned(CHUNK, np.uint32),
-            words=aligned((CHUNK + PADDING) // 8, np.uint64),
+            words=aligned((CHUNK + PADDING) // WORD_BYTES, np.uint64),
         )
 
-    def _fits_a_byte(self) -> bool:
-        return all(most < 255 for _, most in self._degrees.values())
+
+def _count_type(most_neighbors: int) -> type:
+    """A flight that lands on the site itself can make a count one more than its neighbors."""
+    return np.uint8 if most_neighbors + 1 <= np.iinfo(np.uint8).max else np.uint16
+
+
+def _space(habitat: Habitat, graphs: Sequence[Adjacency]) -> Space:
+    lattice = habitat.lattice if isinstance(habitat, Graph) else habitat
+    if isinstance(lattice, Lattice):
+        rows, columns = lattice.shape
+        wrap_rows, wrap_columns = lattice.wraps
+        neighbors = lattice.neighbors
+        edits = [_edits(graph) for graph in graphs]
+    else:
+        rows, columns = habitat.cells, 1
+        wrap_rows = wrap_columns = False
+        neighbors = habitat.neighbors if isinstance(habitat, WellMixed) else 0
+        edits = [np.empty(0, np.int64) for _ in graphs]
+    first_targets = _starts([graph.targets for graph in graphs])
+    offsets = [graph.offsets + first for graph, first in zip(graphs, first_targets[:-1], strict=True)]
+    all_edits = _joined(edits, np.int64)
+    return Space(
+        rows,
+        columns,
+        wrap_rows,
+        wrap_columns,
+        neighbors,
+        band_rows=min(rows, max(MIN_BAND_ROWS, BAND_CELLS // columns)),
+        offsets=np.array(offsets, np.int64).reshape(len(graphs), habitat.cells + 1),
+        targets=_joined([graph.targets for graph in graphs], np.uint32),
+        edit_ranges=_starts(edits),
+        edit_sites=(all_edits >> _TARGET_BITS).astype(np.uint32),
+        edit_targets=all_edits.astype(np.uint32),
+    )
+
+
+def _edits(graph: Adjacency) -> np.ndarray:
+    """The rewiring as seen from both ends of each edge, or nothing if it is too much to pay off.
+
+    Each edit is one number, so that it sorts quickly: an entry of `Space.edit_sites`, and below it the target.
+    """
+    edges = len(graph.targets) // 2
+    if _EDGES_PER_EDIT * len(graph.edits) >= edges:
+        return np.empty(0, np.int64)
+    one, other, change = graph.edits.T
+    sites, targets = np.concatenate([one, other]), np.concatenate([other, one])
+    was_added = np.concatenate([change, change]) > 0
+    return np.sort(((2 * sites + was_added) << _TARGET_BITS) | targets)
+
+
+def _starts(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """Where each part starts once they are joined, and where the last one ends."""
+    return np.cumsum([0, *map(len, parts)])
+
+
+def _joined(parts: Sequence[np.ndarray], dtype: type) -> np.ndarray:
+    return np.concatenate([np.empty(0, dtype), *parts])

@@ -3,185 +3,155 @@
 import numpy as np
 from numpy import uint8, uint64
 
-from spatialeco.engine.jit import helper
-from spatialeco.engine.kernel.arrays import (
-    CHUNK,
-    FLIGHT,
-    GRAPH,
-    LATTICE,
-    LOW,
-    SLOT,
-    SPAN,
-    STRIDE,
-    TALLY,
-    TERM,
-    VECTOR,
-    Plan,
-    Scratch,
-    Space,
-)
-from spatialeco.engine.kernel.graphs import (
-    correct_for_rewiring,
-    count_in_graph,
-    follows_lattice,
-    look_along_edges,
-    look_along_edits,
-)
-from spatialeco.engine.kernel.lattices import mark_window, row_at, sum_neighbors, unpack, within
-from spatialeco.engine.kernel.random import fill_top_bytes, pick, whole_draw, word
-from spatialeco.engine.kernel.simd import LANES, add_halves, lowest_bit, matches
-from spatialeco.engine.random import ORIGIN, STREAMS_PER_STATE, TAKE_OFF
+from spatialeco.engine.jit import helper, inlined
+from spatialeco.engine.kernel.arrays import LATTICE, Chunk, Plan, Scratch, Space
+from spatialeco.engine.kernel.bits import LOWER_ONE, UPPER_ONE, both_halves, within
+from spatialeco.engine.kernel.flights import show_flights_in_window
+from spatialeco.engine.kernel.graphs import count_in_graph, look_along_edges
+from spatialeco.engine.kernel.lattices import mark_window, sum_neighbors, unpack
+from spatialeco.engine.kernel.rewiring import correct_for_rewiring, follows_lattice, look_along_edits
+from spatialeco.engine.kernel.simd import add_halves
+from spatialeco.engine.kernel.vectors import LANES
+
+
+@inlined
+def find_keys(space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, root: uint64, chunk: Chunk) -> None:
+    """Fill `scratch.keys`. The chunk's band must have been marked, and the flights in graphs shown."""
+    _start_from_own_state(plan, state, chunk, scratch.keys)
+    _add_counts_on_lattice(space, plan, scratch, state, chunk)
+    _add_counts_in_graphs(space, plan, scratch, state, root, chunk)
+    _add_counts_of_fliers_in_graphs(space, plan, scratch, state, root, chunk)
 
 
 @helper
-def find_keys(
-    space: Space,
-    plan: Plan,
-    scratch: Scratch,
-    state: np.ndarray,
-    root: uint64,
-    band: int,
-    first: int,
-    count: int,
+def mark_band(
+    space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, root: uint64, first_row: int, end_row: int
 ) -> None:
-    length = (count + VECTOR - 1) // VECTOR * VECTOR
-    own, keys, counts, tallies = state[first:], scratch.keys, scratch.counts, plan.tallies
-    outside = uint8(plan.states)
-    for index in range(length):
-        keys[index] = min(own[index], outside)
-    looked_along, summed = LATTICE, -1
-    for number in range(len(tallies)):
-        tally = tallies[number]
-        low, span, graph, flies = uint8(tally[LOW]), uint8(tally[SPAN]), tally[GRAPH], tally[SLOT] >= 0
-        if follows_lattice(space, tally):
-            if summed != number >> 1:
-                summed = number >> 1
-                one, other = _pair(tallies, number)
-                with_self = uint8((one[SLOT] >= 0) + 16 * (other[SLOT] >= 0))
-                window = scratch.windows[summed]
-                sum_neighbors(space, window, first - band, length, with_self, scratch.columns, scratch.sums)
-            if tally[TERM] >= 0:
-                if number & 1 == 0:
-                    _add_pair(plan, number, own, scratch.sums, length, keys)
-                continue
-            unpack(scratch.sums, length, number & 1 == 1, counts)
-            if graph != LATTICE:
-                if graph != looked_along:
-                    look_along_edits(space, graph, state, first, count, scratch.seen)
-                    looked_along = graph
-                correct_for_rewiring(space, graph, scratch.seen, first, count, low, span, counts)
-        elif flies:
-            shown, looked_along = scratch.shown[tally[SLOT]], LATTICE
-            look_along_edges(space, graph, shown, root, first, count, scratch.seen)
-            count_in_graph(space, graph, scratch.seen, first, count, uint8(1), uint8(0), counts)
-            for index in range(count):
-                counts[index] += shown[first + index]
-        else:
-            if graph != looked_along:
-                look_along_edges(space, graph, state, root, first, count, scratch.seen)
-                looked_along = graph
-            count_in_graph(space, graph, scratch.seen, first, count, low, span, counts)
-        for term in plan.terms:
-            if term[TALLY] == number:
-                _add_term(own, counts, uint8(term[LOW]), uint8(term[SPAN]), term[STRIDE], length, keys)
-
-
-@helper
-def _pair(tallies: np.ndarray, number: int) -> tuple[np.ndarray, np.ndarray]:
-    """The two tallies that share a window. The last may share it with itself."""
-    return tallies[number & ~1], tallies[min(number | 1, len(tallies) - 1)]
-
-
-@helper
-def _add_term(
-    own: np.ndarray, counts: np.ndarray, low: uint8, span: uint8, stride: int, length: int, keys: np.ndarray
-) -> None:
-    for index in range(length):
-        keys[index] += np.int64(counts[index]) * (stride * np.int64(within(own[index], low, span)))
-
-
-@helper
-def _add_pair(plan: Plan, number: int, own: np.ndarray, sums: np.ndarray, length: int, keys: np.ndarray) -> None:
-    """The terms of both tallies in one pass."""
-    lower, upper = _pair(plan.tallies, number)
-    one, other, alone = plan.terms[lower[TERM]], plan.terms[upper[TERM]], lower[TERM] == upper[TERM]
-    first, second = (one[LOW], one[SPAN], one[STRIDE]), (other[LOW], other[SPAN], 0 if alone else other[STRIDE])
-    for block in range(0, length, LANES):
-        add_halves(own, sums, first, second, block, keys)
-
-
-@helper
-def load_band(
-    space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, root: uint64, row: int, end_row: int
-) -> tuple[int, int]:
-    """Prepare the windows of the band that starts at `row`, and return its range of cells."""
-    end_row, width = min(end_row, row + space.band_rows), space.columns
-    band, end, marked = row * width, end_row * width, -1
-    for number in range(len(plan.tallies)):
-        tally, window = plan.tallies[number], scratch.windows[number >> 1]
-        if not follows_lattice(space, tally):
+    """Prepare the window of each pair of tallies that is counted on the lattice."""
+    for pair in range(_pair_count(plan)):
+        lower, upper = _tallies_of(plan, pair)
+        if not (follows_lattice(space, lower) or follows_lattice(space, upper)):
             continue
-        if marked != number >> 1:
-            marked = number >> 1
-            one, other = _pair(plan.tallies, number)
-            mark_window(space, state, row, end_row, one, other, window)
-        if tally[SLOT] >= 0:
-            bit = 16 if number & 1 else 1
-            _fly(space, tally, state, root, band, end - band, scratch.words, bit, window[1 + width :])
-            for beyond in (row - 1, end_row):
-                if row_at(space, beyond) >= 0:
-                    target = window[1 + (beyond - row + 1) * width :]
-                    _fly(
-                        space,
-                        tally,
-                        state,
-                        root,
-                        row_at(space, beyond) * width,
-                        width,
-                        scratch.words,
-                        bit,
-                        target,
-                    )
-    return band, end
+        window = scratch.windows[pair]
+        mark_window(space, state, first_row, end_row, lower, upper, window)
+        for number in range(2 * pair, _end_of(plan, pair)):
+            tally = plan.tallies[number]
+            if tally["flies"] and tally["graph"] == LATTICE:
+                bit = UPPER_ONE if _is_upper(number) else LOWER_ONE
+                show_flights_in_window(space, tally, state, root, first_row, end_row, scratch.words, bit, window)
 
 
-@helper
-def show_flights_in_graphs(space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, root: uint64) -> None:
-    cells = space.rows * space.columns
-    for tally in plan.tallies:
-        if tally[GRAPH] != LATTICE and tally[SLOT] >= 0:
-            shown, code = scratch.shown[tally[SLOT]], uint8(tally[LOW])
-            for index in range(cells):
-                shown[index] = state[index] == code
-            _fly(space, tally, state, root, np.int64(0), cells, scratch.words, np.int64(1), shown)
+@inlined
+def _start_from_own_state(plan: Plan, state: np.ndarray, chunk: Chunk, keys: np.ndarray) -> None:
+    own, outside = state[chunk.first :], uint8(plan.states)
+    for index in range(chunk.padded):
+        keys[index] = min(own[index], outside)
 
 
-@helper
-def _fly(
-    space: Space,
-    tally: np.ndarray,
-    state: np.ndarray,
-    root: uint64,
-    first: int,
-    count: int,
-    words: np.ndarray,
-    bit: int,
-    marks: np.ndarray,
+@inlined
+def _add_counts_on_lattice(space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, chunk: Chunk) -> None:
+    own, graph_seen = state[chunk.first :], LATTICE
+    for pair in range(_pair_count(plan)):
+        lower, upper = _tallies_of(plan, pair)
+        if not (follows_lattice(space, lower) or follows_lattice(space, upper)):
+            continue
+        with_self = both_halves(uint8(lower["flies"]), uint8(upper["flies"]))  # a flight may land on the site itself
+        sum_neighbors(space, scratch.windows[pair], chunk, with_self, scratch.columns, scratch.sums)
+        if lower["in_simple_pair"]:
+            _add_simple_pair(plan, lower, upper, own, scratch.sums, chunk, scratch.keys)
+            continue
+        for number in range(2 * pair, _end_of(plan, pair)):
+            tally = plan.tallies[number]
+            if not follows_lattice(space, tally):
+                continue
+            unpack(scratch.sums, chunk.padded, _is_upper(number), scratch.counts)
+            graph = tally["graph"]
+            if graph != LATTICE:  # it is a small world
+                if graph != graph_seen:
+                    look_along_edits(space, graph, state, chunk, scratch.seen)
+                    graph_seen = graph
+                correct_for_rewiring(space, graph, scratch.seen, chunk, tally["low"], tally["span"], scratch.counts)
+            _add_terms(plan.terms, tally, own, scratch.counts, chunk, scratch.keys)
+
+
+@inlined
+def _add_counts_in_graphs(
+    space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, root: uint64, chunk: Chunk
 ) -> None:
-    """Where a flight lands among `count` cells from `first`, make `bit` of the mark say what its origin holds."""
-    code, threshold = tally[LOW], tally[FLIGHT]
-    streams = STREAMS_PER_STATE * code
-    top_stream, low_stream = word(root, TAKE_OFF + streams), word(root, TAKE_OFF + streams + 1)
-    origins, cells = word(root, ORIGIN + streams), space.rows * space.columns
-    for start in range(0, count, CHUNK):
-        length = min(CHUNK, count - start)
-        fill_top_bytes(top_stream, first + start, length, words)
-        tops, here = words.view(uint8)[(first + start) & 7 :], marks[start:]
-        for block in range(0, length, LANES):
-            likely = matches(tops, block, length - block, 0, min(threshold >> 24, 255))
-            while likely:
-                index = block + lowest_bit(likely)
-                site, at = first + start + index, uint64(index)
-                if tops[at] < threshold >> 24 or whole_draw(tops[at], low_stream, site) < threshold:
-                    here[at] = here[at] & ~bit | bit * (state[pick(origins, site, cells)] == code)
-                likely &= likely - uint64(1)
+    graph_seen = LATTICE
+    for number in range(len(plan.tallies)):
+        tally = plan.tallies[number]
+        if tally["flies"] or follows_lattice(space, tally):
+            continue
+        graph = tally["graph"]
+        if graph != graph_seen:  # tallies are sorted by graph, so that one look serves several
+            look_along_edges(space, graph, state, root, chunk, scratch.seen)
+            graph_seen = graph
+        count_in_graph(space, graph, scratch.seen, chunk, tally["low"], tally["span"], scratch.counts)
+        _add_terms(plan.terms, tally, state[chunk.first :], scratch.counts, chunk, scratch.keys)
+
+
+@inlined
+def _add_counts_of_fliers_in_graphs(
+    space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, root: uint64, chunk: Chunk
+) -> None:
+    """A site counts the cells that show the species: its neighbors, and itself."""
+    for number in range(len(plan.tallies)):
+        tally = plan.tallies[number]
+        if not tally["flies"] or tally["graph"] == LATTICE:
+            continue
+        shown, counts = scratch.shown[tally["flier"]], scratch.counts
+        look_along_edges(space, tally["graph"], shown, root, chunk, scratch.seen)
+        count_in_graph(space, tally["graph"], scratch.seen, chunk, uint8(LOWER_ONE), uint8(0), counts)
+        for index in range(chunk.sites):
+            counts[index] += shown[chunk.first + index]
+        _add_terms(plan.terms, tally, state[chunk.first :], counts, chunk, scratch.keys)
+
+
+@helper
+def _add_terms(
+    terms: np.ndarray, tally: np.void, own: np.ndarray, counts: np.ndarray, chunk: Chunk, keys: np.ndarray
+) -> None:
+    """Add a tally's counts, times their stride, to the keys of the sites whose state reads it."""
+    as_key = keys.dtype.type  # the narrower the numbers, the more of them fit in a vector
+    for number in range(tally["first_term"], tally["end_term"]):
+        term = terms[number]
+        low, span, stride = term["low"], term["span"], as_key(term["stride"])
+        for index in range(chunk.padded):
+            count = counts[index]
+            keys[index] += as_key(count * stride) if within(own[index], low, span) else as_key(0)
+
+
+@helper
+def _add_simple_pair(
+    plan: Plan, lower: np.void, upper: np.void, own: np.ndarray, sums: np.ndarray, chunk: Chunk, keys: np.ndarray
+) -> None:
+    """The same for both tallies of a pair in one pass, without unpacking their counts."""
+    one, other = plan.terms[lower["first_term"]], plan.terms[upper["first_term"]]
+    is_alone = lower["first_term"] == upper["first_term"]
+    lower_term = (one["low"], one["span"], one["stride"])
+    upper_term = (other["low"], other["span"], 0 if is_alone else other["stride"])
+    for block in range(0, chunk.padded, LANES):
+        add_halves(own, sums, lower_term, upper_term, block, keys)
+
+
+@inlined
+def _pair_count(plan: Plan) -> int:
+    return (len(plan.tallies) + 1) // 2
+
+
+@inlined
+def _end_of(plan: Plan, pair: int) -> int:
+    """The number after that of a pair's last tally."""
+    return min(2 * pair + 2, len(plan.tallies))
+
+
+@inlined
+def _tallies_of(plan: Plan, pair: int) -> tuple[np.void, np.void]:
+    """Those in the lower and the upper half of the pair's bytes. An odd one at the end is paired with itself."""
+    return plan.tallies[2 * pair], plan.tallies[_end_of(plan, pair) - 1]
+
+
+@inlined
+def _is_upper(number: int) -> bool:
+    return number % 2 == 1

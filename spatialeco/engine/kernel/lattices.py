@@ -1,105 +1,98 @@
 """Counting neighbors on a lattice.
 
+Cells are marked with 1 where a tally counts them, and then the marks around each cell are added up. No count
+passes 9, so two tallies are counted at once, one in each half of a byte.
+
 The lattice is one long row, in which the cells above and below are a row's length away. Every loop is
 simple and free of branches, so that it compiles to vector instructions; the ends of the rows are mended
-afterwards. No count passes 9, so two tallies are counted at once, one in each half of a byte.
+afterwards.
+
+A window holds the marks of one band: a spare byte, the row above the band, the band, and the row below.
 """
 
 import numpy as np
 from numpy import uint8, uint64
 
-from spatialeco.engine.jit import helper
-from spatialeco.engine.kernel.arrays import LOW, SPAN, Space
+from spatialeco.engine.jit import helper, inlined
+from spatialeco.engine.kernel.arrays import Chunk, Space
+from spatialeco.engine.kernel.bits import both_halves, lower_half, upper_half, within
 
-
-@helper
-def within(code: uint8, low: uint8, span: uint8) -> uint8:
-    return uint8(uint8(code - low) <= span)
+NO_ROW = -1
 
 
 @helper
 def row_at(space: Space, row: int) -> int:
-    """The row that stands at `row`, which may be one past either edge; -1 if there is none."""
+    """The row that stands at `row`, which may be one past either edge."""
     if 0 <= row < space.rows:
         return row
-    return row % space.rows if space.wrap_rows else -1
+    return row % space.rows if space.wrap_rows else NO_ROW
 
 
-@helper
-def mark(state: np.ndarray, count: int, one: np.ndarray, other: np.ndarray, marks: np.ndarray) -> None:
-    """1 for a cell that the tally `one` counts, plus 16 if `other` does."""
-    low, span, other_low, other_span = (
-        uint8(one[LOW]),
-        uint8(one[SPAN]),
-        uint8(other[LOW]),
-        uint8(other[SPAN]),
-    )
-    for index in range(count):
-        marks[index] = within(state[index], low, span) | within(state[index], other_low, other_span) << uint8(4)
+@inlined
+def place_in_window(row_in_band: int, width: int) -> int:
+    """Where a row's marks start. The row above the band is -1."""
+    return 1 + (row_in_band + 1) * width
 
 
 @helper
 def mark_window(
-    space: Space,
-    state: np.ndarray,
-    first_row: int,
-    end_row: int,
-    one: np.ndarray,
-    other: np.ndarray,
-    window: np.ndarray,
+    space: Space, state: np.ndarray, first_row: int, end_row: int, lower: np.void, upper: np.void, window: np.ndarray
 ) -> None:
-    """Mark a band with the row above and below it. The window starts with one spare byte."""
+    """Mark a band, with the row above and below it, for a pair of tallies."""
     width = space.columns
-    mark(state[first_row * width :], (end_row - first_row) * width, one, other, window[1 + width :])
-    for row in (first_row - 1, end_row):
-        target = window[1 + (row - first_row + 1) * width :]
-        if row_at(space, row) >= 0:
-            mark(state[row_at(space, row) * width :], width, one, other, target)
-        else:
+    _mark(state[first_row * width :], (end_row - first_row) * width, lower, upper, window[place_in_window(0, width) :])
+    for beyond in (first_row - 1, end_row):
+        row, marks = row_at(space, beyond), window[place_in_window(beyond - first_row, width) :]
+        if row == NO_ROW:
             for index in range(width):
-                target[index] = 0
+                marks[index] = 0
+        else:
+            _mark(state[row * width :], width, lower, upper, marks)
+
+
+@helper
+def _mark(state: np.ndarray, count: int, lower: np.void, upper: np.void, marks: np.ndarray) -> None:
+    low, span, upper_low, upper_span = lower["low"], lower["span"], upper["low"], upper["span"]
+    for index in range(count):
+        marks[index] = both_halves(within(state[index], low, span), within(state[index], upper_low, upper_span))
 
 
 @helper
 def sum_neighbors(
-    space: Space,
-    window: np.ndarray,
-    start: int,
-    length: int,
-    with_self: uint8,
-    columns: np.ndarray,
-    sums: np.ndarray,
+    space: Space, window: np.ndarray, chunk: Chunk, with_self: uint8, columns: np.ndarray, sums: np.ndarray
 ) -> None:
-    """Add up the marks around `length` cells from `start` in the band, and the bits `with_self` of their own."""
-    width = space.columns
+    """Add up the marks around each cell of the chunk, and the bits `with_self` of its own."""
+    width, start, length = space.columns, chunk.in_band, chunk.padded
+    # Because of the spare byte, these start one cell to the left of the chunk.
     above, level, below = window[start:], window[start + width :], window[start + 2 * width :]
     corners, here = uint8(space.neighbors == 8), level[1:]
     if corners:
         for index in range(length):
             columns[index] = above[index] + level[index] + below[index]
-        for index in range(length, length + 2):
+        for index in range(length, length + 2):  # apart, so that the loop above has no tail
             columns[index] = _beside(window, start + index, width, corners)
-        middle, next_, unwanted = columns[1:], columns[2:], uint8(~with_self)
+        middle, right, unwanted = columns[1:], columns[2:], uint8(~with_self)
         for index in range(length):
-            sums[index] = columns[index] + middle[index] + next_[index] - (here[index] & unwanted)
+            sums[index] = columns[index] + middle[index] + right[index] - (here[index] & unwanted)
     else:
         up, down, right = above[1:], below[1:], level[2:]
         for index in range(length):
             sums[index] = up[index] + down[index] + level[index] + right[index] + (here[index] & with_self)
-    # A row's first cell has counted the end of the row above, and its last the start of the row below.
-    wraps = uint8(space.wrap_columns)
-    for index in range(-start % width, length, width):
-        wrong = _beside(window, start + index, width, corners)
-        sums[uint64(index)] += wraps * _beside(window, start + index + width, width, corners) - wrong
-    for index in range((-start - 1) % width, length, width):
-        wrong = _beside(window, start + index + 2, width, corners)
-        sums[uint64(index)] += wraps * _beside(window, start + index + 2 - width, width, corners) - wrong
+    _mend_row_ends(space, window, start, length, corners, sums)
 
 
-@helper
-def unpack(sums: np.ndarray, length: int, upper: bool, counts: np.ndarray) -> None:
-    for index in range(length):
-        counts[index] = sums[index] >> uint8(4) if upper else sums[index] & uint8(15)
+@inlined
+def _mend_row_ends(space: Space, window: np.ndarray, start: int, length: int, corners: uint8, sums: np.ndarray) -> None:
+    """A row's first cell has counted the end of the row above, and its last the start of the row below."""
+    width, wraps = space.columns, uint8(space.wrap_columns)
+    for first in range(-start % width, length, width):
+        to_left = start + first
+        wrong, across = _beside(window, to_left, width, corners), _beside(window, to_left + width, width, corners)
+        sums[uint64(first)] += wraps * across - wrong
+    for last in range((-start - 1) % width, length, width):
+        to_right = start + last + 2
+        wrong, across = _beside(window, to_right, width, corners), _beside(window, to_right - width, width, corners)
+        sums[uint64(last)] += wraps * across - wrong
 
 
 @helper
@@ -107,3 +100,10 @@ def _beside(window: np.ndarray, top: int, width: int, corners: uint8) -> int:
     """What the column of three cells from `top` adds to the sum of a cell beside its middle."""
     ends = window[uint64(top)] + window[uint64(top + 2 * width)]
     return int(np.int64(window[uint64(top + width)] + corners * ends))
+
+
+@helper
+def unpack(sums: np.ndarray, length: int, is_upper: bool, counts: np.ndarray) -> None:
+    """The counts of one tally of a pair."""
+    for index in range(length):
+        counts[index] = upper_half(sums[index]) if is_upper else lower_half(sums[index])

@@ -1,11 +1,14 @@
-"""The numbers that `random` defines, compiled."""
+"""The numbers that `engine/random.py` defines, compiled."""
 
 import numpy as np
-from numpy import uint64
+from numpy import uint8, uint64
 
-from spatialeco.engine.jit import helper, kernel
+from spatialeco.engine.jit import helper, inlined, kernel
+from spatialeco.engine.kernel.bits import BYTE_BITS, place_in_word, whole_words
 from spatialeco.engine.kernel.simd import multiply_high
-from spatialeco.engine.random import FIRST_MULTIPLIER, GAMMA, SECOND_MULTIPLIER, START
+from spatialeco.engine.random import FIRST_MULTIPLIER, GAMMA, LOW_BITS, SECOND_MULTIPLIER, START, WORD_BITS
+
+LAST_TOP_BYTE = 255
 
 
 @helper
@@ -15,6 +18,7 @@ def word(stream: uint64, index: int) -> uint64:
 
 @helper
 def _mixed(z: uint64) -> uint64:
+    """SplitMix64's scrambling of a counter."""
     z = (z ^ z >> uint64(30)) * uint64(FIRST_MULTIPLIER)
     z = (z ^ z >> uint64(27)) * uint64(SECOND_MULTIPLIER)
     return z ^ z >> uint64(31)
@@ -22,36 +26,52 @@ def _mixed(z: uint64) -> uint64:
 
 @helper
 def step_root(seed: int, step: int) -> uint64:
+    """The stream whose words start all the streams of one step."""
     return word(word(uint64(0), seed), step)
 
 
+@inlined
+def draw_top_bytes(stream: uint64, first: int, count: int, words: np.ndarray) -> np.ndarray:
+    """The top bytes of the draws of `count` sites from `first`, as a view of `words`."""
+    _fill_words(stream, whole_words(first), whole_words(count) + 2, words)  # sites may start and end within a word
+    return words.view(uint8)[place_in_word(first) :]
+
+
 @helper
-def fill_top_bytes(stream: uint64, first: int, count: int, words: np.ndarray) -> None:
-    """The top bytes of the draws of `count` sites from `first`. They start at byte `first % 8` of `words`."""
-    counter = uint64(stream) + uint64(first >> 3) * uint64(GAMMA)
-    for index in range((count >> 3) + 2):
+def _fill_words(stream: uint64, first: int, count: int, words: np.ndarray) -> None:
+    counter = uint64(stream) + uint64(first) * uint64(GAMMA)
+    for index in range(count):
         counter += uint64(GAMMA)
         words[index] = _mixed(counter)
 
 
+@inlined
+def top_byte(value: int) -> int:
+    return value >> LOW_BITS
+
+
 @helper
 def whole_draw(top: int, low_stream: uint64, site: int) -> int:
-    return int(np.int64(top) << 24 | np.int64(word(low_stream, site) >> uint64(40)))
+    low_bits = word(low_stream, site) >> uint64(WORD_BITS - LOW_BITS)
+    return int(np.int64(top) << LOW_BITS | np.int64(low_bits))
 
 
 @helper
 def draw(root: uint64, site: int, purpose: int) -> int:
-    top = word(word(root, purpose), site >> 3) >> uint64(8 * (site & 7)) & uint64(0xFF)
+    shared = word(word(root, purpose), whole_words(site))
+    top = uint8(shared >> uint64(BYTE_BITS * place_in_word(site)))
     return whole_draw(top, word(root, purpose + 1), site)
 
 
 @helper
 def pick(stream: uint64, index: int, among: int) -> uint64:
+    """Uniform on 0 .. among - 1."""
     return multiply_high(word(stream, index), uint64(among))
 
 
 @helper
 def choose(thresholds: np.ndarray, value: int) -> int:
+    """The first state whose threshold exceeds the value."""
     chosen = 0
     for threshold in thresholds:
         chosen += value >= threshold
