@@ -8,6 +8,7 @@ import typer
 
 from spatialeco._version import __version__
 from spatialeco.cli.commands import compare, critical, inspect, list_models, ode, patterns, reproduce, run, sweep, view
+from spatialeco.cli.files import telling_of_files
 from spatialeco.errors import InputError
 
 app = typer.Typer(
@@ -49,7 +50,8 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")  # a legacy console has no τ
     warnings.formatwarning = _plain_warning
     try:
-        app(prog_name="spatialeco")
+        with telling_of_files():
+            app(prog_name="spatialeco")
     except InputError as error:
         _fail(str(error))
     except MemoryError:

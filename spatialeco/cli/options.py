@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from spatialeco.cli.files import telling_of_files
 from spatialeco.errors import InputError, brief
 from spatialeco.habitats.files.wording import read_labels
 from spatialeco.storage import check_output
@@ -115,17 +114,13 @@ Command = Callable[..., None]
 
 
 def habitat_options(options: dict[str, Any]) -> Callable[[Command], Command]:
-    """Give a command these options, and hand it those that were used as its `settings`.
-
-    The command then also tells how each habitat file was read.
-    """
+    """Give a command these options, and hand it those that were used as its `settings`."""
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def wrapper(**arguments: Any) -> None:
             settings = _settings({name: arguments.pop(name) for name in options})
-            with telling_of_files():
-                command(settings=settings, **arguments)
+            command(settings=settings, **arguments)
 
         own = [each for each in inspect.signature(command).parameters.values() if each.name != "settings"]
         added = [

@@ -14,6 +14,7 @@ import numpy as np
 from spatialeco.errors import InputError
 from spatialeco.experiments.recipes import can_be_named, equations_command, run_command
 from spatialeco.habitats.build import build
+from spatialeco.habitats.files.read import files_of
 from spatialeco.habitats.habitat import Habitat
 from spatialeco.habitats.settings import resolve
 from spatialeco.models.catalog import is_model_file
@@ -120,6 +121,8 @@ def read_final_state(folder: Path) -> tuple[Habitat, np.ndarray, list[str], list
     if source.startswith("<"):
         raise InputError("That run's habitat was a Python object, which is not stored. Use Pattern(model) in Python.")
     habitat = build(resolve(record["habitat"], {}), record["seed"]).habitat
-    if habitat.shape != codes.shape or (source in record["sha256"] and checksum(source) != record["sha256"][source]):
+    stored = record["sha256"]
+    has_changed = source in stored and any(checksum(each) != stored.get(each) for each in files_of(source))
+    if habitat.shape != codes.shape or has_changed:
         raise InputError(f"The habitat {source} or final.npy has changed since the run. Restore it, or run again.")
     return habitat, codes, record["states"], record["species"]

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from spatialeco.errors import unknown
 from spatialeco.habitats import settings as habitat_settings
+from spatialeco.habitats.files.read import files_of
 from spatialeco.models.catalog import ModelName, find_rule
 from spatialeco.rules.parameters import read_seed
 from spatialeco.rules.rule import Rule
@@ -91,7 +92,7 @@ class Setup:
             "habitat": {**self.habitat, "habitat": label_of(habitat)},
             "start": self.start if isinstance(self.start, Mapping) else label_of(self.start),
             "seed": self.seed,
-            "sha256": {each: checksum(each) for each in files},
+            "sha256": {each: checksum(each) for file in files for each in files_of(file)},
         }
 
     def departures(self) -> dict[str, Any]:

@@ -16,8 +16,9 @@ from spatialeco.experiments.recipes import equations_command, run_command
 from spatialeco.experiments.sweeps.fingerprint import CODE, digest, of_code, of_source
 from spatialeco.experiments.sweeps.job import Job
 from spatialeco.experiments.sweeps.values import MAX_POINTS, under
-from spatialeco.habitats.build import build
-from spatialeco.habitats.settings import READERS, is_generated
+from spatialeco.habitats.build import build, read_contents
+from spatialeco.habitats.files.read import files_of
+from spatialeco.habitats.settings import FILE_OPTIONS, READERS, is_generated
 from spatialeco.simulation.setup import START, Setup, checksum
 from spatialeco.simulation.start import starting_state
 from spatialeco.storage import plain
@@ -138,7 +139,7 @@ class Experiment:
     def _inputs(self) -> dict[str, str]:
         """The checksum of each file that the runs read."""
         files = [each for each in (*self._given_values("habitat"), self.job.start) if isinstance(each, str)]
-        inputs = {each: checksum(each) for each in set(files) if not is_generated(each)}
+        inputs = {each: checksum(each) for file in set(files) if not is_generated(file) for each in files_of(file)}
         if self.job.file:
             inputs |= {str(path): each for path, each in self.job.file.checksums.items()}
         return inputs
@@ -197,10 +198,12 @@ class Experiment:
         used: set[str] = set()
         started: set[str] = set()
         read: set[str] = set()
+        told: set[str] = set()
         for varied in self.combinations():
             with under(self.place(varied)):
                 setup = self.job.setup(varied)
                 _read_files(setup, read)
+                _tell_of_the_file(setup.habitat, told)
             used |= setup.habitat.keys()
             started |= {state for state in setup.rule.states if not setup.starts_by_shares or setup.start[state]}
         for name in (*self.job.settings, *self.names):
@@ -222,3 +225,13 @@ def _read_files(setup: Setup, read: set[str]) -> None:
     for state in built.habitat.own_graphs:
         setup.rule.code(state)
     starting_state(setup.rule, setup.start, built, 0)
+
+
+def _tell_of_the_file(habitat: Mapping[str, Any], told: set[str]) -> None:
+    """Only the first habitats are built beforehand, but every file's warnings are given."""
+    if not isinstance(habitat["habitat"], str) or is_generated(habitat["habitat"]):
+        return
+    key = repr([habitat.get(name) for name in ("habitat", "habitat_value", "label", *FILE_OPTIONS)])
+    if key not in told:
+        told.add(key)
+        read_contents(habitat)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from spatialeco.habitats.files.read import files_of
 from spatialeco.simulation.setup import checksum
 from spatialeco.storage import plain
 
@@ -31,8 +32,8 @@ def of_code(source: bytes) -> str:
 def of_source(source: Any) -> str:
     """Of a file's content, or of a model, graph or array that was made in Python."""
     if isinstance(source, str):
-        status = Path(source).stat()
-        return _of_file(source, status.st_mtime_ns, status.st_size)
+        statuses = {path: Path(path).stat() for path in files_of(source)}
+        return "".join(_of_file(path, status.st_mtime_ns, status.st_size) for path, status in statuses.items())
     return digest(_parts(source, set()))
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from spatialeco._version import __version__
 from spatialeco.errors import InputError
+from spatialeco.habitats.files.telling import already_told
 from spatialeco.habitats.settings import READERS, defaults
 from spatialeco.models.catalog import find_model
 from spatialeco.rules.model_file import ModelFile
@@ -215,7 +216,8 @@ def run_batch(version: str, job: bytes, tasks: Sequence[Task]) -> tuple[list[Out
         raise InputError(f"A worker has spatialeco {__version__} and this has {version}. Install one version on all.")
     began, outcomes = time.monotonic(), []
     for task in tasks:
-        outcomes.append(_unpacked(job).run(task))
+        with already_told():
+            outcomes.append(_unpacked(job).run(task))
         if time.monotonic() - began > 2 * BATCH_SECONDS:
             break
     return outcomes, time.monotonic() - began

@@ -10,6 +10,7 @@ from spatialeco.errors import InputError
 from spatialeco.habitats.files import archives, unread
 from spatialeco.habitats.files.archives import File
 from spatialeco.habitats.files.contents import Contents, Reading
+from spatialeco.habitats.files.networks.attribute_lists import split_attribute_list
 from spatialeco.habitats.files.rasters import arrays, ascii_grids
 from spatialeco.habitats.files.sheets.separators import split_text
 from spatialeco.habitats.files.sheets.sheet import Sheet
@@ -78,6 +79,10 @@ def _parse_text(data: bytes, reading: Reading) -> Contents:
     if ascii_grids.GRASS_START.match(text):
         return ascii_grids.read_grass(text, reading)
     reading.heed("separator")
+    edges = split_attribute_list(text)
+    if edges and reading.options.read_as in (None, "edges", "distances") and not reading.options.x_column:
+        reading.options = replace(reading.options, read_as=reading.options.read_as or "edges", header=False)
+        return read_sheet(Sheet(edges, reading, " "))
     rows, separator = split_text(text, reading.options.separator)
     is_a_guess = encoding in GUESSED_ENCODINGS and not reading.options.encoding
     guessed = " (a guess; see --encoding)" if is_a_guess else ""

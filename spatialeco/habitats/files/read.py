@@ -38,16 +38,24 @@ def read_file(
         raise InputError(f"There is no file {path}. Check the path.") from None
     if not path.is_file():
         raise InputError(f"{path} is not a file. Give the path of the map itself.")
-    statuses = [each.stat() for each in (path, *companions(path))]
+    statuses = [Path(each).stat() for each in files_of(path)]
     size = sum(status.st_size for status in statuses)
     check_limit(size, MAX_FILE_BYTES, f"bytes in {path.name}", "Crop it, or save it as .npy.")
     version = tuple((status.st_mtime_ns, status.st_size) for status in statuses)
     return _read(path.absolute(), version, options, has_radius, tuple(states))
 
 
-def companions(path: str | os.PathLike[str]) -> list[Path]:
-    """The other files that are read with this one: those beside a .shp that have its name. Nothing in it says which."""
-    path = Path(path)
+def files_of(path: str | os.PathLike[str]) -> list[str]:
+    """All that are read for this path, and so all on which a result depends.
+
+    >>> files_of("farm.csv")
+    ['farm.csv']
+    """
+    return [os.fspath(path), *map(str, _companions(Path(path)))]
+
+
+def _companions(path: Path) -> list[Path]:
+    """The files beside a .shp that have its name. Nothing in the file itself says which they are."""
     if path.suffix.lower() != ".shp":
         return []
     found = []
@@ -82,7 +90,7 @@ def _read(
 def _load(source: Path | Upload) -> File:
     if isinstance(source, Upload):
         return File(source.name, source.data, {})
-    others = {each.suffix.lower(): each.read_bytes() for each in companions(source)}
+    others = {each.suffix.lower(): each.read_bytes() for each in _companions(source)}
     return File(source.name, source.read_bytes(), others)
 
 

@@ -18,6 +18,7 @@ _NARROW = 12  # a table of more columns than this, with no real names, is a rast
 _FEW_CLASSES = 12
 _MASK_VALUES = 3  # 0, 1 and missing
 _LONG = 4  # rows for each column
+_FEWEST_COORDINATES = 3
 _SAMPLED_ROWS = 1000
 _CHOICES = "Say --read-as points (with --x-column and --y-column), edges, distances (with --radius) or raster."
 
@@ -38,6 +39,11 @@ def read_sheet(sheet: Sheet) -> Contents:
     raster = _read_raster(table)
     if options.read_as is None and matrices.looks_like_a_network(raster.values):
         reading.warnings.append(matrices.MAY_BE_A_NETWORK)
+    elif options.header is None and _is_framed_by_coordinates(raster.values):
+        reading.warnings.append(
+            "Its first row and column are read as cells, but they go in even steps, as coordinates do. If they are "
+            "labels, say --header --row-names; if not, --no-header."
+        )
     elif options.read_as == "raster" and table.width <= _NARROW and names.has_coordinates(table.filled_names):
         reading.warnings.append("It is read as a raster, but its header names coordinates, as in a table of points.")
     return raster
@@ -85,6 +91,7 @@ def _guess_kind(table: Table) -> str:
     height, width = table.block.shape
     header = table.filled_names
     if not names.could_be_made_up(header):
+        table.sheet.refuse_a_summary_row()
         if width == 2 and _has_fractions(table.block, table):
             return "points"
         raise InputError(f"{_columns(table)} could be plant coordinates, edges or a raster. {_CHOICES}")
@@ -101,7 +108,9 @@ def _guess_kind(table: Table) -> str:
     if width <= _NARROW and (long_and_varied or is_distance_list):
         raise InputError(f"{_columns(table)} could be plant coordinates, edges or a raster. {_CHOICES}")
     is_long = values > _MASK_VALUES and height > _LONG * width
-    if lists_pairs or is_long or not names.is_series(header) or _has_lost_a_counting_column(table):
+    could_be_two_ends = width == 2 and values > 2  # more than a mask's 0 and 1
+    has_a_lists_shape = lists_pairs or is_long or could_be_two_ends
+    if has_a_lists_shape or not names.is_series(header) or _has_lost_a_counting_column(table):
         table.reading.warnings.append(
             f"{_columns(table)} are read as a raster, but they may list edges or points, one in each row. {_CHOICES}"
         )
@@ -136,6 +145,16 @@ def _has_lost_a_counting_column(table: Table) -> bool:
     """The first ends of a chain of edges, 1 2, 2 3, 3 4, look like row names."""
     guessed_row_names = table.row_names is not None and not table.names and table.reading.options.row_names is None
     return guessed_row_names and table.width <= 3 and len(np.unique(table.block)) > _MASK_VALUES
+
+
+def _is_framed_by_coordinates(values: np.ndarray) -> bool:
+    if min(values.shape) <= _FEWEST_COORDINATES:
+        return False
+    for side in (values[0, 1:], values[1:, 0]):
+        steps = np.diff(side.astype(float))
+        if not steps[0] or not np.allclose(steps, steps[0], rtol=0.01, atol=0):
+            return False
+    return True
 
 
 def _read_raster(table: Table) -> Raster:

@@ -3,9 +3,13 @@
 import inspect
 import logging
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 LOG = logging.getLogger("spatialeco.files")
+_IS_TOLD = ContextVar("is_told", default=False)
 
 
 class FileWarning(UserWarning):
@@ -30,9 +34,21 @@ class Report:
         return [self.line, *(f"Warning: {self.name}: {warning}" for warning in self.warnings)]
 
     def tell(self) -> None:
+        if _IS_TOLD.get():
+            return
         LOG.info(self.line)
         for warning in self.warnings:
             warnings.warn(f"{self.name}: {warning}", FileWarning, stacklevel=_depth_of_the_caller())
+
+
+@contextmanager
+def already_told() -> Iterator[None]:
+    """Files that are read in this block are not spoken of. A sweep tells of each once, and its workers never."""
+    before = _IS_TOLD.set(True)
+    try:
+        yield
+    finally:
+        _IS_TOLD.reset(before)
 
 
 def _depth_of_the_caller() -> int:

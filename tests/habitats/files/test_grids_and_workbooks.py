@@ -73,3 +73,10 @@ def test_merged_cells_are_named_unless_they_are_a_title():
 def test_a_decimal_comma_leaves_numeric_cells_alone(decimal):
     data = workbook([["x", "y"], [1.125, "2,5"], [3, 4.75]])
     assert np.array_equal(read(data, decimal=decimal).contents.places, [[1.125, 2.5], [3, 4.75]])
+
+
+def test_coordinates_around_a_raster_are_pointed_out():
+    text = ",5,15,25,35\n30,1,0,0,1\n20,1,1,0,0\n10,0,0,1,1\n"
+    assert "--header --row-names" in read(text).warnings
+    found = read(text, header=True, row_names=True)
+    assert (found.habitat.shape, found.habitat.sites, found.warnings) == ((3, 4), 6, "")

@@ -32,8 +32,9 @@ def framed(values, rows=PONDS, columns=PONDS):
         framed(np.where(LOWER, LINKS, np.nan)).to_csv(),
         framed(LINKS + np.eye(5)).to_csv(),
         written(framed(LINKS).to_excel),
+        written(lambda file: framed(LINKS).to_excel(file, startrow=2, startcol=2)),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_named_adjacency_matrix_needs_no_option(data):
     found = read(data)
@@ -121,7 +122,9 @@ def test_numbered_ends_after_numbered_rows():
     assert read("plant,bee,visits\nrose,apis,3\nsage,apis,1\n", read_as="edges").edges == {"apis-rose", "apis-sage"}
 
 
-@pytest.mark.parametrize("text", ["1 2 10\n1 3 10\n2 4 10\n3 4 10\n", "1 2\n3 1\n", "1 2 5\n2 3 5\n3 4 6\n4 1 5\n"])
+@pytest.mark.parametrize(
+    "text", ["1 2 10\n1 3 10\n2 4 10\n3 4 10\n", "1 2\n3 1\n", "2 0\n0 1\n", "1 2 5\n2 3 5\n3 4 6\n4 1 5\n"]
+)
 def test_a_short_edge_list_is_never_a_raster_without_a_word(text):
     try:
         said = read(text).warnings
@@ -144,7 +147,7 @@ def test_zeros_in_a_column_of_unknown_meaning_are_asked_about():
     assert read(text, weight_column="fenced").edges == {"a-b"}
 
 
-@pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml])
+@pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml, nx.write_edgelist])
 @pytest.mark.parametrize("kind", [nx.Graph, nx.MultiDiGraph])
 def test_graph_formats_keep_names_and_drop_zero_weights(write, kind):
     graph = kind()
@@ -168,3 +171,26 @@ def test_nested_graphml_nodes_are_kept(namespace):
     )
     assert (found.habitat.names, found.edges) == (["a", "farm", "b", "c", "d"], {"a-b", "b-c"})
     assert "farm, c" in found.warnings
+
+
+def test_one_mistyped_weight_does_not_make_links_of_the_zeros():
+    assert read("from,to,weight\na,b,#DIV/0!\na,c,0\nb,d,2\n").edges == {"a-b", "b-d"}
+
+
+def test_distances_that_are_missing_or_mistyped_are_pointed_out():
+    assert "skipping 1 pair with no distance" in read("from,to,m\na,b,NA\na,c,3\n", radius=5).report.line
+    mistyped = CONEFOR.replace("40.5", "about 40.5", 1).replace("\t", " ")
+    assert "Line 1 is taken for a title" in read(mistyped, read_as="distances", radius=100).warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        (framed(LINKS).to_csv() + "Total,1,2,1,1,1\n", {}, "Line 7 is a 'Total' row"),
+        (framed(METRES).to_csv() + "Total,1,2,1,1,1\n", {"radius": 50}, "Line 7 is a 'Total' row"),
+        ("0,1,0\n1,0,x\n0,1,0\n", {"read_as": "matrix"}, "Line 2 has 'x'"),
+    ],
+)
+def test_a_fault_in_a_matrix_is_named(text, settings, words):
+    with pytest.raises(InputError, match=words):
+        read(text, **settings)

@@ -22,7 +22,7 @@ def test_a_long_table_of_rows_and_columns_is_points(header):
     assert "names coordinates" in read(text, read_as="raster").warnings
 
 
-@pytest.mark.parametrize("header", ["id,dbh,ht,sp\n", ""])
+@pytest.mark.parametrize("header", ["id,dbh,ht,sp\n", "a,b,id,sp\n", ""])
 def test_other_long_tables_are_rasters_only_with_a_warning(header):
     text = header + "".join(f"{90 - n},{n % 7},{n % 5},{n % 3}\n" for n in range(40))
     assert "--read-as" in read(text).warnings
@@ -38,7 +38,10 @@ def test_repeated_places_get_a_warning_that_names_the_likely_column():
     [
         ([10, 9, 11], None, 6),
         (["2020-03-01", "2019-12-01", "2019-02-11"], None, 9),
-        (["02/01/2020", "01/02/2020"], None, 3),
+        (["13/01/2020", "25/12/2019"], None, 6),
+        (["1/13/2020", "12/25/2019"], None, 6),
+        (["2020/03/01", "2019/12/01"], None, 6),
+        (["1 March 2020", "9 Dec. 2019"], None, 6),
         ([2001.0, 2002.0], 2002, 6),
         (["May", "June", "July"], "july", 9),
     ],
@@ -47,6 +50,12 @@ def test_a_time_column_makes_one_site_of_each_plant(dates, wanted, sick):
     found = read(census(dates), radius=1.5, time_column="year", state_column="sick", start_date=wanted)
     assert (found.habitat.sites, len(found.edges), found.contents.states.count("1")) == (12, 29, sick)
     assert "at the date" in found.report.line and not found.warnings
+
+
+@pytest.mark.parametrize("dates", [["02/01/2020", "01/02/2020"], ["wet", "dry"]])
+def test_dates_in_no_clear_order_start_from_the_first_with_a_warning(dates):
+    found = read(census(dates), time_column="year", state_column="sick")
+    assert found.contents.states.count("1") == 3 and "--start-date chooses" in found.warnings
 
 
 def test_stems_of_one_tree_and_late_recruits_stay_sites():

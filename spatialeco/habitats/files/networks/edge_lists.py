@@ -90,7 +90,7 @@ def _weight_column(table: Table, others: list[int]) -> int | None:
         column = table.find(table.reading.options.weight_column)
         table.sheet.numbers(table.cells(column)[:, None], table.rows, TRUTH)  # refuses a column of words
         return column
-    numeric = [column for column in others if all(map(is_value, table.distinct_texts(column)))]
+    numeric = [column for column in others if _holds_numbers(table, column)]
     if not table.names and len(others) == 1 and numeric:
         return numeric[0]
     named = [column for column in names.named(table.filled_names, names.WEIGHT) if column in numeric]
@@ -104,6 +104,13 @@ def _weight_column(table: Table, others: list[int]) -> int | None:
             "means no link, name the column with --weight-column."
         )
     return None
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    """In most rows, so that one mistyped weight does not turn every 0 into a link."""
+    cells, counts = np.unique(table.cells(column), return_counts=True)
+    are_numbers = [is_value(text) for text in table.sheet.texts_of(cells)]
+    return bool(2 * counts[are_numbers].sum() > len(table.rows))
 
 
 def _is_zero(table: Table, column: int) -> np.ndarray:

@@ -22,6 +22,8 @@ def graph_of(sites: Sequence[str], pairs: np.ndarray, reading: Reading) -> Graph
 def distances_between(sites: Sequence[str], pairs: np.ndarray, lengths: np.ndarray, reading: Reading) -> Distances:
     """A missing distance is no link."""
     _check_size(sites, pairs)
+    if unknown := int(np.isnan(lengths).sum()):
+        reading.basis.append(f"skipping {counted(unknown, 'pair')} with no distance")
     known = ~np.isnan(lengths) & (pairs[:, 0] != pairs[:, 1])
     pairs, lengths = pairs[known], lengths[known].astype(float)
     if not len(lengths):

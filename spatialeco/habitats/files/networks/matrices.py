@@ -57,7 +57,7 @@ def find_named_matrix(sheet: Sheet) -> SiteMatrix | None:
         block = _square_block(sheet, rows)
         if block is None:
             return None
-        sites = sheet.texts_of(sheet.first_cells(rows))
+        sites = sheet.texts_of(sheet.column(rows, sheet.margin))
         matrix = SiteMatrix(sites, sheet.numbers(block[:, order], rows, _WORDS))
         if not _is_surely_a_network(matrix, sheet.reading):
             return None
@@ -67,21 +67,27 @@ def find_named_matrix(sheet: Sheet) -> SiteMatrix | None:
     return None
 
 
+def _cells(sheet: Sheet, row: int) -> np.ndarray:
+    """Without the blank ones on either side of the table."""
+    return np.trim_zeros(sheet.cells(row)[sheet.margin :], "b")
+
+
 def _order_of_columns(sheet: Sheet, heading: int, rows: np.ndarray) -> list[int] | None:
     """Each row's own column, if the heading names the same sites as the first column does."""
-    header = np.trim_zeros(sheet.cells(heading), "b")
+    header = _cells(sheet, heading)
     if len(rows) < 2 or len(header) not in (len(rows), len(rows) + 1):
         return None
     if len(header) > len(rows) and header[0] != BLANK and is_value(sheet.texts[header[0]]):
         return None  # a number in the corner makes it data
-    if len(header) == len(rows) and all(len(sheet.cells(row)) <= len(header) for row in rows):
+    if len(header) == len(rows) and all(len(sheet.cells(row)) - sheet.margin <= len(header) for row in rows):
         return None  # with no corner, the rows must be one longer
     across = [_comparable(text) for text in sheet.texts_of(header[-len(rows) :])]
-    down = [_comparable(text) for text in sheet.texts_of(sheet.first_cells(rows))]
+    down = [_comparable(text) for text in sheet.texts_of(sheet.column(rows, sheet.margin))]
     if "" in down or len(set(down)) < len(down) or set(across) != set(down):
         return None
     all_numbers = all(map(is_value, sheet.texts_of(header)))
-    if all_numbers and (across != down or sheet.cells(rows[0])[1:2].tolist() == [BLANK]):
+    first_value = sheet.cells(rows[0])[sheet.margin + 1 :][:1].tolist()
+    if all_numbers and (across != down or first_value == [BLANK]):
         return None  # a bare matrix with a blank diagonal also has its first row for its first column
     column_of = {name: column for column, name in enumerate(across)}
     return [column_of[name] for name in down]
@@ -97,7 +103,7 @@ def _square_block(sheet: Sheet, rows: np.ndarray) -> np.ndarray | None:
     check_limit(len(rows) ** 2, sheet.reading.max_cells, "cells", "Give the network as a list of edges.")
     block = np.full((len(rows), len(rows)), BLANK, np.int32)
     for index, row in enumerate(rows):
-        cells = np.trim_zeros(sheet.cells(row)[1:], "b")
+        cells = _cells(sheet, row)[1:]
         if len(cells) > len(rows):
             return None
         block[index, : len(cells)] = cells
@@ -131,7 +137,8 @@ def find_bare_matrix(table: Table) -> SiteMatrix | None:
             labels, block = block[:, 0], block[:, 1:]
     if block.shape[0] != block.shape[1]:
         return None
-    if not all(is_value(text) or text.lower() in _WORDS for text in sheet.texts_of(np.unique(block))):
+    are_numbers = all(is_value(text) or text.lower() in _WORDS for text in sheet.texts_of(np.unique(block)))
+    if not are_numbers and table.kind != "matrix":  # of which the faulty cell is named below
         return None
     sites = table.filled_names[-len(block) :] if labels is None else sheet.texts_of(labels)
     if len(set(sites)) != len(block):

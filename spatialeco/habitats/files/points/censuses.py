@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from spatialeco.errors import InputError
 from spatialeco.habitats.files.contents import Reading
+from spatialeco.habitats.files.points.dates import in_order_of_time
 from spatialeco.habitats.files.points.doubts import as_one_number
 from spatialeco.habitats.files.sheets.names import unknown_among
 from spatialeco.habitats.files.sheets.numbers import MISSING, plain_label
@@ -53,12 +53,17 @@ def _starting_date(dates: Sequence[str], reading: Reading) -> str:
     distinct = [date for date in dict.fromkeys(dates) if date not in MISSING]
     if not distinct:
         raise InputError(f"The column {reading.options.time_column} holds no dates. Name another with --time-column.")
-    in_order = _in_order_of_time(distinct)
+    in_order = in_order_of_time(distinct)
     distinct = in_order or distinct
     wanted = reading.options.start_date
     if wanted is None:
         start = distinct[0]
         why = "the earliest" if in_order else "the first in the file"
+        if not in_order and len(distinct) > 1:
+            reading.warnings.append(
+                f"The order of its dates is not clear, so the start is {start}, the first in the file. --start-date "
+                f"chooses among {some_of(distinct, 8)}."
+            )
     else:
         start, why = plain_label(wanted), "as given"
         if start not in distinct:
@@ -69,13 +74,3 @@ def _starting_date(dates: Sequence[str], reading: Reading) -> str:
     )
     reading.basis.append(f"at the date {start} (one of {len(distinct):,})")
     return start
-
-
-def _in_order_of_time(dates: Sequence[str]) -> list[str] | None:
-    """Only numbers and dates such as 2024-02-01 are put in order: 01/02/2024 could mean two days."""
-    for moment in (float, datetime.fromisoformat):
-        try:
-            return sorted(dates, key=moment)
-        except (ValueError, TypeError):
-            continue
-    return None

@@ -1,11 +1,10 @@
 """Plant coordinates from the columns of a table."""
 
-import re
 from collections.abc import Callable
 
 import numpy as np
 
-from spatialeco.errors import InputError, brief
+from spatialeco.errors import InputError
 from spatialeco.habitats.files.contents import Points
 from spatialeco.habitats.files.points import doubts
 from spatialeco.habitats.files.points.censuses import ABSENT, Plants, find_plants
@@ -16,15 +15,12 @@ from spatialeco.habitats.files.sheets.table import Table
 from spatialeco.habitats.files.wording import counted, some_of
 from spatialeco.habitats.habitat import MAX_GRAPH_SITES, check_limit
 
-_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
-
 
 def read_points(table: Table) -> Points:
     reading = table.reading
     reading.heed("x_column", "y_column")
+    table.sheet.refuse_a_summary_row()
     x, y = _coordinate_columns(table)
-    _refuse_a_summary_row(table)
-    reading.notes.append(f"Coordinates are from {table.label(x)} and {table.label(y)}.")
     reading.basis.append(f"from {table.label(x)} and {table.label(y)}")
     in_degrees = bool(names.named([table.label(x)], names.LONGITUDE) and names.named([table.label(y)], names.LATITUDE))
     return plants_of(table, x, y, lambda places: on_the_ground(places, in_degrees, reading))
@@ -77,12 +73,6 @@ def _coordinate_columns(table: Table) -> tuple[int, int]:
             "for a raster, leave out --radius."
         )
     return x[0], y[0]
-
-
-def _refuse_a_summary_row(table: Table) -> None:
-    for text in table.sheet.texts_of(table.block[-1]):
-        if _SUMMARY.fullmatch(text):
-            raise InputError(f"{table.sheet.where(table.rows[-1])} is a {brief(text)} row, not a plant. Remove it.")
 
 
 def _rows_with_coordinates(table: Table, x: int, y: int) -> tuple[Table, np.ndarray]:

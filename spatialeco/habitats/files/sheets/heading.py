@@ -7,7 +7,7 @@ from typing import NamedTuple
 from spatialeco.errors import InputError
 from spatialeco.habitats.files.sheets import names
 from spatialeco.habitats.files.sheets.numbers import SPREADSHEET_ERROR, is_value
-from spatialeco.habitats.files.sheets.sheet import Sheet
+from spatialeco.habitats.files.sheets.sheet import COMMENT_MARKS, Sheet
 
 HEAD_ROWS = 30
 _NETWORK_KINDS = ("edges", "matrix", "distances")
@@ -123,7 +123,7 @@ def _is_above_the_data(sheet: Sheet, index: int, usual: _Look) -> bool:
     look, first = _look(sheet, index), sheet.row(index)[0]
     if not look.words:
         return False
-    if first.startswith(("#", "%")) and not SPREADSHEET_ERROR.fullmatch(first):
+    if first.startswith(COMMENT_MARKS) and not SPREADSHEET_ERROR.fullmatch(first):
         return True
     # A row that is short of one value, or has a mistyped one, is data with a fault.
     if look.words <= usual.words and abs(look.width - usual.width) < 2 and look.width > 1:

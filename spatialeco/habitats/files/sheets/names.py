@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from string import ascii_lowercase
 
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.habitats.files.wording import some_of
@@ -103,8 +104,7 @@ def is_series(names: Sequence[str]) -> bool:
     names = [name.casefold() for name in names if name]
     if len({re.sub(r"[\d\W_]", "", name) for name in names}) <= 1:
         return True
-    as_in_a_spreadsheet = sorted(names, key=lambda name: (len(name), name))
-    return names[0] == "a" and names == as_in_a_spreadsheet
+    return names[: len(ascii_lowercase)] == list(ascii_lowercase[: len(names)])
 
 
 def is_counting(cells: Sequence[str], fewest: int = 3) -> bool:

@@ -1,18 +1,22 @@
 """A table of cells, from text or a workbook, before anyone knows what it holds."""
 
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import count
 
 import numpy as np
 
 from spatialeco.errors import InputError, brief
 from spatialeco.habitats.files.contents import Reading
-from spatialeco.habitats.files.sheets.numbers import read_numbers
+from spatialeco.habitats.files.sheets.numbers import is_value, read_numbers
 
 Row = tuple[int, Sequence[str]]  # the line number, and the cells
 BLANK = 0
+COMMENT_MARKS = ("#", "%")
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 _EXACT = "\0"  # ends the text of a cell that was stored as a number. No text file holds it.
 _ROOM_FOR_LABELS = 1.01
 
@@ -66,8 +70,17 @@ class Sheet:
     def texts_of(self, cells: np.ndarray) -> list[str]:
         return [self.texts[cell] for cell in cells.ravel().tolist()]
 
-    def first_cells(self, rows: np.ndarray) -> np.ndarray:
-        return self._cells[self._ends[rows]]
+    def column(self, rows: np.ndarray, column: int) -> np.ndarray:
+        """Each of these rows must reach that far."""
+        return self._cells[self._ends[rows] + column]
+
+    @cached_property
+    def margin(self) -> int:
+        """How many columns at the left are blank throughout."""
+        margin = 0
+        while not self.column(self.filled, margin).any():
+            margin += 1
+        return margin
 
     def where(self, index: int) -> str:
         """A row as a message names it."""
@@ -75,8 +88,19 @@ class Sheet:
 
     def note_titles(self, before: int) -> None:
         for index in self.filled[self.filled < before]:
-            title = " ".join(filter(None, self.row(index)))
-            self.reading.notes.append(f"{self.where(index)} is taken for a title: {brief(title)}.")
+            cells = list(filter(None, self.row(index)))
+            remark = f"{self.where(index)} is taken for a title: {brief(' '.join(cells))}."
+            numbers = sum(map(is_value, cells))
+            if numbers > 1 and 2 * numbers >= len(cells) and not cells[0].startswith(COMMENT_MARKS):
+                self.reading.warnings.append(f"{remark} It holds numbers, so it may be data with a mistyped value.")
+            else:
+                self.reading.notes.append(remark)
+
+    def refuse_a_summary_row(self) -> None:
+        last = self.filled[-1]
+        for text in self.row(last):
+            if _SUMMARY.fullmatch(text):
+                raise InputError(f"{self.where(last)} is a {brief(text)} row, and not data. Remove it.")
 
     def block(self, rows: np.ndarray) -> np.ndarray:
         """These rows as a rectangle, less any blank columns at its right. Ragged rows are an error."""
