@@ -2,9 +2,12 @@
 
 import pickle
 import sys
+from contextlib import suppress
 from typing import Any
 
-from spatialeco.models.catalog import AUTOMATA, find_rule
+from spatialeco.errors import InputError
+from spatialeco.models.catalog import AUTOMATA, find_rule, is_model_file
+from spatialeco.rules.model_file import ModelFile, load_model_file
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.transitions import function_of
 
@@ -16,8 +19,9 @@ def is_built_in(rule: Rule) -> bool:
 class PortableRule:
     """Stands in for a rule in the state that is pickled or copied, and comes out as the rule."""
 
-    def __init__(self, rule: Rule) -> None:
-        self._rule = rule
+    def __init__(self, rule: Rule, model: str) -> None:
+        """`model` is what the user named it by."""
+        self._rule, self._model = rule, model
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Rule:
         return self._rule
@@ -25,6 +29,11 @@ class PortableRule:
     def __reduce__(self) -> tuple[Any, ...]:
         if is_built_in(self._rule):
             return find_rule, (self._rule.name,)
+        if is_model_file(self._model):
+            with suppress(InputError):  # the file may be gone, or edited, since the run began
+                file, declared = load_model_file(self._model)
+                if declared is self._rule:
+                    return ModelFile.declaration, (file,)  # it brings the modules that lie beside it
         return pickle.loads, (_with_its_code(self._rule),)
 
 

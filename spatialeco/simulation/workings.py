@@ -106,7 +106,7 @@ class Workings:
         return fork
 
     def __getstate__(self) -> dict[str, Any]:
-        return self._portable_state(PortableRule(self.setup.rule))
+        return self._portable_state(PortableRule(self.setup.rule, self.setup.model))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

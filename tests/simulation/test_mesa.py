@@ -247,14 +247,19 @@ def test_a_copy_has_the_agents_their_cells_and_their_memory(duplicate):
 
 
 @pytest.mark.slow
-def test_a_pickle_of_a_model_file_opens_in_another_process(tmp_path):
+@pytest.mark.parametrize("since_edited", [False, True])
+def test_a_pickle_of_a_model_file_opens_in_another_process(tmp_path, since_edited):
+    spread = "def spread(near, p): return near.share.moss / 3\n"
+    (tmp_path / "moss_chances.py").write_text(spread)
     path = tmp_path / "moss.py"
     path.write_text(
         "from spatialeco import Rule, Transition\n"
-        "def spread(near, p): return near.share.moss / 3\n"
-        "RULE = Rule(['empty', 'moss'], [Transition('empty', 'moss', spread)])\n"
+        + (spread if since_edited else "from moss_chances import spread\n")
+        + "RULE = Rule(['empty', 'moss'], [Transition('empty', 'moss', spread)])\n"
     )
     model = Model(path, size=9, rng=1)
+    if since_edited:
+        path.write_text(path.read_text().replace("/ 3", "/ 2"))
     code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).advance(3).tolist())"
     printed = subprocess.run([sys.executable, "-c", code], input=pickle.dumps(model), capture_output=True, check=True)
     assert json.loads(printed.stdout) == model.advance(3).tolist()
