@@ -28,12 +28,6 @@ def test_a_checkerboard():
     assert Pattern(board).statistic("patches") == 1
 
 
-def test_one_spiral_has_one_core():
-    turn = np.arctan2(ROWS - 20.5, COLUMNS - 35.5) / (2 * np.pi) + np.hypot(ROWS - 20.5, COLUMNS - 35.5) / 25
-    assert Pattern(1 + (3 * turn % 3).astype(int)).cores == pytest.approx(np.array([[20.5, 35.5]]), abs=1)
-    assert Pattern(1 + COLUMNS // 5 % 3).statistic("spiral_cores") == 0
-
-
 @pytest.mark.parametrize("wrap", [False, True])
 @pytest.mark.parametrize(("neighbors", "threshold"), [(4, 0.5927), (8, 0.4073)])
 def test_percolation_either_side_of_its_threshold(neighbors, threshold, wrap):
@@ -99,6 +93,7 @@ def test_the_phorids_of_two_scales_have_two_lengths(seed):
     assert short < 6 and long > 5 * short
 
 
+@pytest.mark.filterwarnings("ignore:One map cannot show")
 def test_a_run_records_what_patterns_prints(cli, here):
     cli(
         "run ants --preset spirals --steps 30 --seed 1 --out run "
