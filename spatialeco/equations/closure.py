@@ -9,17 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spatialeco.equations.closure_kernel import expect
+from spatialeco.equations.polynomial import Situation
 from spatialeco.errors import InputError
 from spatialeco.rules.near import HABITAT_GRAPH
 from spatialeco.rules.parameters import Values
 from spatialeco.rules.rule import Phase, Rule
-from spatialeco.rules.table import Table
+from spatialeco.rules.table import Rows, Table
 
 _MOST_KEYS = 10_000_000
 _SURVEYED_STEPS = 6000
 
 
-class _Situations(NamedTuple):
+class _StateTable(NamedTuple):
     """One state's part of a table. `kinds` says what each neighbor adds to the key; see `_appearances`."""
 
     rows: np.ndarray
@@ -32,17 +33,17 @@ class Closure:
     """A rule on an endless habitat where every site has `neighbors` neighbors."""
 
     def __init__(self, rule: Rule, values: Mapping[str, Any], neighbors: int) -> None:
-        self._rule, self._values, self._neighbors = rule, values, neighbors
+        self._rule, self._values, self.neighbors = rule, values, neighbors
         self._p, self._states = Values(values), len(rule.states)
-        self._tables: dict[Phase, list[_Situations]] = {}
+        self._tables: dict[Phase, list[_StateTable]] = {}
+        self._listed: dict[Phase, tuple[Table, Rows]] = {}
         self._fliers = [rule.code(each.state) for each in rule.dispersal]
-        self._flight, self._rewiring = (
-            np.array([values[name] if (name := getattr(each, way)) else 0.0 for each in rule.dispersal])
-            for way in ("flight", "rewiring")
-        )
+        self._flight = np.array([values[each.flight] if each.flight else 0.0 for each in rule.dispersal])
+        self._rewiring = np.array([values[each.rewiring] if each.rewiring else 0.0 for each in rule.dispersal])
         # A site appears as its state, and for each species that disperses, as showing it or not.
         self._appearances = list(product(range(self._states), product((0, 1), repeat=len(self._fliers))))
         self._is_state = np.equal.outer(range(self._states), [state for state, _ in self._appearances])
+        self._as_it_is = self._is_state.astype(float)
         self._shown = np.array([shown for _, shown in self._appearances], bool)
         self._present = np.equal.outer([state for state, _ in self._appearances], self._fliers)
 
@@ -53,8 +54,10 @@ class Closure:
     def ode(self, time: float, shares: np.ndarray) -> np.ndarray:
         """That step's change as a rate. A slow loop acts all the time, weighted by its share of the steps."""
         opening, weights = self._rhythm
-        mix = {self._phase(time): 1.0} if time < opening else weights
-        return sum(weight * self._mixed_step(phase, shares / shares.sum()) for phase, weight in mix.items()) - shares
+        if time < opening:
+            weights = {self._phase(time): 1.0}
+        whole = shares / shares.sum()
+        return sum(weight * self._mixed_step(phase, whole) for phase, weight in weights.items()) - shares
 
     def pair(self, time: float, pairs: np.ndarray) -> np.ndarray:
         """The next share of each pair of neighbors, whose other neighbors are independent given the pair."""
@@ -65,6 +68,22 @@ class Closure:
         expected = self._expected(self._phase(time), shares, beside, far)
         after = np.einsum("ij,ija,jib->ab", pairs, expected, expected)
         return (after + after.T) / 2
+
+    def situations(self, shares: np.ndarray) -> list[Situation] | None:
+        """Those of the long run, each phase's weighted. None if flights or the cover change them as the shares do."""
+        if self._flight.any():
+            return None
+        _, weights = self._rhythm
+        found = []
+        for phase, weight in weights.items():
+            self._table(phase, shares)
+            if phase not in self._listed:
+                return None
+            table, rows = self._listed[phase]
+            read = [[self._rule.code(str(tally.state)) for tally in tallies] for tallies in table.reads]
+            for (own, counts), row in rows.items():
+                found.append(Situation(own, dict(zip(read[own], counts, strict=True)), weight * np.array(row)))
+        return found
 
     def _mixed_step(self, phase: Phase, shares: np.ndarray) -> np.ndarray:
         return shares @ (shares @ self._expected(phase, shares, [shares] * self._states, self._flight))
@@ -79,8 +98,10 @@ class Closure:
         phases = self._rule.phases(range(_SURVEYED_STEPS), self._p)
         half = _SURVEYED_STEPS // 2
         period = next((n for n in range(1, half // 2) if phases[half + n :] == phases[half:-n]), None)
-        opening = max((n + 1 for n in range(half) if phases[n] != phases[n + period]), default=0) if period else 0
-        regular = phases[half : half + period] if period else phases
+        opening, regular = 0, phases
+        if period:
+            opening = max((n + 1 for n in range(half) if phases[n] != phases[n + period]), default=0)
+            regular = phases[half : half + period]
         return opening, {phase: count / len(regular) for phase, count in Counter(regular).items()}
 
     @property
@@ -89,6 +110,8 @@ class Closure:
 
     def _shows(self, shares: np.ndarray, far: np.ndarray) -> np.ndarray:
         """The chance of each appearance, for a site in each state."""
+        if not self._fliers:
+            return self._as_it_is
         chance = (1 - far) * self._present + far * shares[self._fliers]
         return self._is_state * np.where(self._shown, chance, 1 - chance).prod(axis=1)
 
@@ -100,31 +123,38 @@ class Closure:
         spare = np.empty((2, max(len(each.rows) for each in table)))
         for own, (rows, offsets, kinds, own_kinds) in enumerate(table):
             itself = shows_itself[own] @ own_kinds
-            expect(rows, offsets, beside[own], shows @ kinds, itself, self._neighbors, spare, expected[own])
+            expect(rows, offsets, beside[own], shows @ kinds, itself, self.neighbors, spare, expected[own])
         return expected
 
-    def _table(self, phase: Phase, shares: np.ndarray) -> list[_Situations]:
+    def _table(self, phase: Phase, shares: np.ndarray) -> list[_StateTable]:
         if phase in self._tables:
             return self._tables[phase]
-        rule, degrees = self._rule, {HABITAT_GRAPH: (self._neighbors, self._neighbors)}
+        rule, degrees = self._rule, {HABITAT_GRAPH: (self.neighbors, self.neighbors)}
         cover = dict(zip(rule.states, shares.tolist(), strict=True))
         table = Table(rule, self._values, phase, rule.tallies(self._values), degrees, cover)
-        if (listed := table.fill(_MOST_KEYS)) is None:
+        listed = table.fill(_MOST_KEYS)
+        if listed is None:
             raise InputError(f"A transition of {rule.name} counts too many states for a mean field. Use fewer.")
+        # Each state has its own rows here, so a key need not hold the state's code.
         strides = [[each // (self._states + 1) for each in table.strides(own)] for own in range(self._states)]
         rows = [np.zeros((each[-1], self._states)) for each in strides]
         for (own, counts), row in listed.items():
-            rows[own][sum(map(int.__mul__, counts, strides[own]))] = row
-        situations = [self._situations(table, own, rows[own], strides[own]) for own in range(self._states)]
+            key = sum(count * stride for count, stride in zip(counts, strides[own], strict=False))
+            rows[own][key] = row
+        parts = [self._state_table(table, own, rows[own], strides[own]) for own in range(self._states)]
         if not table.reads_cover:
-            self._tables[phase] = situations
-        return situations
+            self._tables[phase], self._listed[phase] = parts, (table, listed)
+        return parts
 
-    def _situations(self, table: Table, own: int, rows: np.ndarray, strides: list[int]) -> _Situations:
-        added = np.zeros((2, len(self._appearances)), np.int64)  # by a neighbor, and by the site itself
+    def _state_table(self, table: Table, own: int, rows: np.ndarray, strides: list[int]) -> _StateTable:
+        # What each appearance adds to the key.
+        by_neighbor, by_itself = np.zeros((2, len(self._appearances)), np.int64)
         for tally, stride in zip(table.reads[own], strides, strict=False):
             code = self._rule.code(str(tally.state))
             counted = self._shown[:, self._fliers.index(code)] if code in self._fliers else self._is_state[code]
-            added += np.outer([1, tally.flight > 0], stride * counted)
-        offsets = np.unique(added)
-        return _Situations(rows, offsets, *(np.equal.outer(each, offsets).astype(float) for each in added))
+            by_neighbor += stride * counted
+            if tally.flight > 0:  # a flight may land on the site itself
+                by_itself += stride * counted
+        offsets = np.union1d(by_neighbor, by_itself)
+        kinds, own_kinds = (np.equal.outer(each, offsets).astype(float) for each in (by_neighbor, by_itself))
+        return _StateTable(rows, offsets, kinds, own_kinds)

@@ -20,6 +20,7 @@ from numba.extending import intrinsic
 
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_double, _DOUBLES, _DOUBLES, _DOUBLES)
+_ANY_LENGTH = 2**40  # a C pointer does not say how long its array is
 Dimensions = tuple[tuple[str, int], ...]  # names, each with the number of its axes
 
 
@@ -61,27 +62,36 @@ def compiled(equations: Any, kinks: Any, variables: Dimensions, constants: Dimen
 
 
 def _source(variables: Dimensions, constants: Dimensions, in_place: bool, has_kinks: bool) -> str:
-    lines = ["x, data, out = carray(x_, 2**40), carray(data_, 2**40), carray(out_, 2**40)", "at = end_0 = 0"]
-    spans = []
-    for number, (_, axes) in enumerate(variables):
-        lines += [f"end_{number + 1} = end_{number} + {'int(data[at]); at += 1' if axes else 1}"]
-        spans.append(f"end_{number}:end_{number + 1}")
-    for number, (_, axes) in enumerate(constants):
-        shape = "".join(f"int(data[at + {axis}])," for axis in range(axes))
-        if axes:
-            lines += [f"c_{number} = carray(_beyond(data_, at + {axes}), ({shape})); at += {axes} + c_{number}.size"]
+    """Python that unpacks `data`, as `pack` left it, and calls the equations. `at` is how much of it has been read."""
+    lines = [f"{name} = carray({name}_, {_ANY_LENGTH})" for name in ("x", "data", "out")]
+    lines.append("at = end_0 = 0")
+    spans, places = [], []  # of each declared variable in `x` and `out`: as a slice, and as it is given
+    for number, (_, is_group) in enumerate(variables):
+        start, end = f"end_{number}", f"end_{number + 1}"
+        spans.append(f"{start}:{end}")
+        if is_group:
+            lines.append(f"{end} = {start} + int(data[at]); at += 1")
+            places.append(f"{start}:{end}")
         else:
-            lines += [f"c_{number} = data[at]; at += 1"]
-    places = [span if axes else span.split(":")[0] for span, (_, axes) in zip(spans, variables, strict=True)]
-    lines += [f"v = V({', '.join(f'x[{place}]' for place in places)})"]
-    lines += [f"p = P({', '.join(f'c_{number}' for number in range(len(constants)))})"]
+            lines.append(f"{end} = {start} + 1")
+            places.append(start)
+    lines += [_read_constant(f"c_{number}", axes) for number, (_, axes) in enumerate(constants)]
+    lines.append(f"v = V({', '.join(f'x[{place}]' for place in places)})")
+    lines.append(f"p = P({', '.join(f'c_{number}' for number in range(len(constants)))})")
     if in_place:
-        lines += [f"equations(v, p, V({', '.join(f'out[{span}]' for span in spans)}))"]
+        lines.append(f"equations(v, p, V({', '.join(f'out[{span}]' for span in spans)}))")
     else:
-        lines += [f"{''.join(f'out[{place}], ' for place in places)}= equations(v, p)"]
+        lines.append(f"{''.join(f'out[{place}], ' for place in places)}= equations(v, p)")
     if has_kinks:
-        lines += [f"for number, kink in enumerate(kinks(v, p)): out[end_{len(variables)} + number] = kink"]
+        lines.append(f"for number, kink in enumerate(kinks(v, p)): out[end_{len(variables)} + number] = kink")
     return "def rates(time, x_, data_, out_):\n    " + "\n    ".join(lines)
+
+
+def _read_constant(name: str, axes: int) -> str:
+    if not axes:
+        return f"{name} = data[at]; at += 1"
+    shape = "".join(f"int(data[at + {axis}])," for axis in range(axes))
+    return f"{name} = carray(_beyond(data_, at + {axes}), ({shape})); at += {axes} + {name}.size"
 
 
 def _jitted(function: Any, seen: dict[Any, Any]) -> Any:

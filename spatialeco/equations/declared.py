@@ -15,6 +15,7 @@ from spatialeco.equations.form import MOST_NAMES_IN_AN_ERROR, Form, Given
 from spatialeco.equations.solver import Solver
 from spatialeco.errors import InputError, unknown
 from spatialeco.habitats.generate import random_stream
+from spatialeco.rules.colors import drawable_colors
 from spatialeco.rules.declaration import PALETTE
 from spatialeco.rules.parameters import Parameter, Values
 from spatialeco.rules.system import System
@@ -88,9 +89,10 @@ class DeclaredForm(Form):
 
     def _colors(self) -> dict[str, str]:
         """The members of a group share its color."""
+        declared = drawable_colors(self.model.colors)
         colors: dict[str, str] = {}
         for (name, members), spare in zip(self.groups.items(), cycle(PALETTE)):
-            colors |= dict.fromkeys(members, self.model.colors.get(name, spare))
+            colors |= dict.fromkeys(members, declared.get(name, spare))
         return colors
 
     def _set_start(self, values: Mapping[str, Any]) -> None:

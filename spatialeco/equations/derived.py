@@ -9,6 +9,7 @@ import numpy as np
 from spatialeco.equations import compile
 from spatialeco.equations.closure import Closure
 from spatialeco.equations.form import Form, Given
+from spatialeco.equations.polynomial import polynomial_solver
 from spatialeco.equations.solver import Solver
 from spatialeco.errors import unknown
 from spatialeco.habitats.settings import READERS
@@ -52,6 +53,13 @@ class DerivedForm(Form):
     @property
     def has_slow_loop(self) -> bool:
         return self._closure.has_slow_loop
+
+    def compile_long_run(self) -> None:
+        if self.approximation == "pair":
+            return
+        situations = self._closure.situations(self.start)
+        if situations:
+            self.solver = polynomial_solver(self.solver, situations, self._closure.neighbors)
 
     def start_with(self, changes: Mapping[str, Any]) -> Mapping[str, Any]:
         """Shares must sum to 1, so new ones replace all the old."""

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_SAMPLES = 50_000_000
+_FEWEST_ROWS = 1000  # unless `every` is given
 UNTIL = Parameter("until", 1, low=1e-9, high=1e9)
 EVERY = Parameter("every", 1, low=1e-12)
 _TOLERANCE = Parameter("tolerance", TOLERANCE, low=1e-14, high=1e-2)
@@ -37,6 +38,12 @@ class Equations:
     rng: the seed of whatever the system draws at random.
     approximation: for a rule, "ode" (the default), "mean-field" (its exact steps) or "pair".
     parameters: the model's, and for a rule `neighbors`.
+
+    >>> equations = Equations("predator-prey", attack=0.8, death=0.2)
+    >>> equations.solve(until=500).prey.iloc[-1].round(3).item()
+    0.25
+    >>> equations.replace(death=0.4).parameters["death"]
+    0.4
     """
 
     def __init__(
@@ -95,13 +102,16 @@ class Equations:
 
     def _times(self, until: float | None, every: float | None) -> np.ndarray:
         end = UNTIL.read(self.form.until if until is None else until)
-        usual = 10.0 ** math.floor(math.log10(end / 1000))
-        gap = EVERY.read((max(1, usual) if self.form.solver.discrete else usual) if every is None else every)
+        usual = 10.0 ** math.floor(math.log10(end / _FEWEST_ROWS))
+        if self.form.solver.discrete:
+            usual = max(1, usual)
+        gap = EVERY.read(usual if every is None else every)
         if self.form.solver.discrete and not (float(end).is_integer() and float(gap).is_integer()):
             raise InputError("Time counts steps here. Make until and every whole numbers.")
         if end / gap * len(self.form.start) > MAX_SAMPLES:
             raise InputError(f"That is {end / gap:,.0f} rows, too many to hold. Raise every, or lower until.")
-        return np.append(np.round(np.arange(0, end * (1 - 1e-12), gap), 12), end)
+        before_the_end = np.arange(0, end * (1 - 1e-12), gap)
+        return np.append(before_the_end.round(12), end)  # so that three tenths are 0.3
 
 
 def _form(model: Rule | System, given: Given, approximation: str | None) -> Form:

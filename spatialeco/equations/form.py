@@ -54,6 +54,9 @@ class Form(ABC):
     def has_slow_loop(self) -> bool:
         return False
 
+    def compile_long_run(self) -> None:  # noqa: B027 (a system is compiled already)
+        """Pay a second or two for a far quicker solver, where there is one. It leaves out a rule's opening steps."""
+
     def facts(self) -> dict[str, Any]:
         return {}
 

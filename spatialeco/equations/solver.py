@@ -8,11 +8,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spatialeco.equations import solver_kernel
-from spatialeco.equations.solver_kernel import EVENTS, FAILED, FALL, NO_EVENT, PAUSED, PEAK, SAMPLES, TIME, TRIES
+from spatialeco.equations.solver_kernel import (
+    ALL_STAGES,
+    END,
+    EVENTS,
+    FAILED,
+    FALL,
+    NO_EVENT,
+    PAUSED,
+    PEAK,
+    SAMPLES,
+    TIME,
+    TRIES,
+)
 from spatialeco.errors import InputError
 
 MAX_TRIES = 20_000_000
 TOLERANCE = 1e-10
+_FIRST_STEP = 1e-3
+_ROUNDING = 1e3  # times the tolerance: a density further below 0 is no error of the solver's
+_HUGE, _TINY = 1e6, 1e-9  # values, in the search for why a solution failed
+_PLUNGING = -1e6  # a per-capita rate
 
 
 class Path(NamedTuple):
@@ -26,8 +42,8 @@ class Path(NamedTuple):
 def _tableau() -> solver_kernel.Tableau:
     from scipy.integrate import DOP853
 
-    stages = np.zeros((16, 16))
-    stages[:12, :12], stages[12, :12], stages[13:] = DOP853.A, DOP853.B, DOP853.A_EXTRA
+    stages = np.zeros((ALL_STAGES, ALL_STAGES))
+    stages[:END, :END], stages[END, :END], stages[END + 1 :] = DOP853.A, DOP853.B, DOP853.A_EXTRA
     nodes, errors = np.r_[DOP853.C, 1, DOP853.C_EXTRA], np.array([DOP853.E5, DOP853.E3])
     return solver_kernel.Tableau(stages, nodes, errors, np.array(DOP853.D))
 
@@ -73,26 +89,22 @@ class Solver:
         logged = (start > 0) & (self.positive and not self.discrete)
         y = np.log(start, where=logged, out=np.array(start, float))
         if tangent:
-            direction = np.cos(np.arange(1, n + 1)) * ((start != 0) | (not self.positive))
-            y = (
-                np.r_[y, direction / (np.linalg.norm(direction) or 1), 0]
-                if direction.any()
-                else np.r_[y, np.ones(n), 0]
-            )
-        event, watched, level = (NO_EVENT, 0, 0.0) if peaks_of is None else (PEAK, peaks_of, 0.0)
+            y = np.concatenate([y, self._displacement(start), [0]])  # which has not grown yet
+        event, watched, level = NO_EVENT, 0, 0.0
         if falls:
-            event, watched, level = FALL, falls[0], np.log(falls[1]) if logged[falls[0]] else falls[1]
+            event, (watched, level) = FALL, falls
+            if logged[watched]:
+                level = np.log(level)
+        elif peaks_of is not None:
+            event, watched = PEAK, peaks_of
         address = self.function.address
         problem = solver_kernel.Problem(
             address, self.data, logged, self.kinks, float(tolerance), tangent, event, int(watched), float(level)
         )
-        work = solver_kernel.Work(
-            np.array([since, 1e-3, 0]),
-            np.zeros(2, np.int64),
-            *(np.zeros((rows, len(y))) for rows in (16, 7, 3)),
-            *(np.zeros(length) for length in (n, n + self.kinks, self.kinks)),
-        )
-        samples, events = np.empty((len(times), len(y))), np.empty((most_events if event else 1, 1 + len(y)))
+        work = self._work(since, len(y))
+        if event == NO_EVENT:
+            most_events = 1
+        samples, events = np.empty((len(times), len(y))), np.empty((most_events, 1 + len(y)))
         status = PAUSED
         while status == PAUSED and work.clock[TRIES] < MAX_TRIES:
             if self.discrete:
@@ -104,11 +116,35 @@ class Solver:
         values = self._plain(samples[:, :n], logged)
         if status in (PAUSED, FAILED) or not np.isfinite(values).all():
             raise self._failure(status, work.clock[TIME], self._plain(y[:n], logged))
-        if self.positive and values.min(initial=0) < -1e3 * tolerance:
-            row, column = np.argwhere(values < -1e3 * tolerance)[0]
-            raise self._negative(column, times[row])
-        values = values.clip(0) if self.positive else values
+        if self.positive:
+            negative = values < -_ROUNDING * tolerance
+            if negative.any():
+                row, column = np.argwhere(negative)[0]
+                raise self._negative(column, times[row])
+            values = values.clip(0)
         return Path(values, events[:, 0], self._plain(events[:, 1 : 1 + n], logged), samples[:, -1])
+
+    def _displacement(self, start: np.ndarray) -> np.ndarray:
+        """A direction with nothing special about it, which brings in no absent species."""
+        direction = np.cos(np.arange(1, len(start) + 1))
+        if self.positive:
+            direction[start == 0] = 0
+        if not direction.any():
+            return np.ones(len(start))
+        return direction / np.linalg.norm(direction)
+
+    def _work(self, since: float, integrated: int) -> solver_kernel.Work:
+        count = len(self.variables)
+        return solver_kernel.Work(
+            clock=np.array([since, _FIRST_STEP, 0]),
+            filled=np.zeros(2, np.int64),
+            slopes=np.zeros((ALL_STAGES, integrated)),
+            interpolant=np.zeros((solver_kernel.INTERPOLANT_TERMS, integrated)),
+            vectors=np.zeros((3, integrated)),
+            x=np.zeros(count),
+            out=np.zeros(count + self.kinks),
+            sides=np.zeros(self.kinks),
+        )
 
     def _plain(self, y: np.ndarray, logged: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
@@ -129,10 +165,12 @@ class Solver:
         largest, where = int(np.argmax(np.abs(x))), f"{self.name} cannot be solved past time {time:.6g}"
         if status == PAUSED:
             return InputError(f"{where}: it took {MAX_TRIES:,} steps. Use a shorter time, or less extreme rates.")
-        if abs(x[largest]) > 1e6:
+        if abs(x[largest]) > _HUGE:
             return InputError(f"{where}: {self.variables[largest]} blows up. Change the parameters or stop sooner.")
         if error := getattr(self.function, "error", None):
             return InputError(f"{where}: {type(error).__name__}: {error}")
-        if self.positive and (falling := np.flatnonzero((x < 1e-9) & (self.evaluate(x, time) < -1e6 * x))).size:
-            return self._negative(falling[0], time)
+        if self.positive:
+            falling = np.flatnonzero((x < _TINY) & (self.evaluate(x, time) < _PLUNGING * x))
+            if falling.size:
+                return self._negative(falling[0], time)
         return InputError(f"{where}: the equations give no finite rate there. Check for a division by 0 or a root.")

@@ -17,11 +17,22 @@ DONE, PAUSED, FAILED = range(3)
 NO_EVENT, PEAK, FALL = range(3)
 TIME, STEP, TRIES = range(3)  # places in Work.clock
 SAMPLES, EVENTS = range(2)  # places in Work.filled
+AFTER, INSIDE, INSIDE_SLOPE = range(3)  # places in Work.vectors
+END = 12  # the stage at the end of a step, after the method's own twelve
+ALL_STAGES = 16  # with three more for the interpolant
+INTERPOLANT_TERMS = 7
 
 _LOWEST_LOGARITHM = -600.0  # below it a density would underflow, and its per-capita rate be lost
 _NUDGE = 1e-7
 _TANGENT_TOLERANCE = 1e-6
 _TRIES_PER_CALL = 20_000  # compiled code cannot be interrupted, so it comes back this often
+_SMALL_VALUE = 1e-3  # below it, the error allowed in a variable shrinks no further
+_EVENT_HALVINGS = 40
+# The next step is this one times _SAFETY * error ** _ERROR_POWER, within limits, as in Hairer's DOP853.
+_SAFETY, _ERROR_POWER, _LEAST_FACTOR, _MOST_FACTOR = 0.9, -1 / 8, 0.2, 6.0
+_ACROSS_A_KINK = 0.03  # times the root of the tolerance, as a share of the usual step
+_UP_TO_A_KINK = 0.98  # of the estimated way there
+_PAST_THE_ESTIMATE = 1.2  # times a shortened step that did not reach the kink
 
 
 class Problem(NamedTuple):
@@ -37,7 +48,7 @@ class Problem(NamedTuple):
 
 
 class Tableau(NamedTuple):
-    stages: np.ndarray  # 12 stages, the step itself, and 3 more for the interpolant
+    stages: np.ndarray  # the weight of each earlier stage's slope in each stage
     nodes: np.ndarray
     errors: np.ndarray
     dense: np.ndarray
@@ -90,7 +101,7 @@ def _slope(problem: Problem, work: Work, time: float, y: np.ndarray, slope: np.n
 @helper
 def _stages(problem: Problem, tableau: Tableau, work: Work, y: np.ndarray, h: float, first: int, end: int) -> None:
     for stage in range(first, end):
-        point = work.vectors[0 if stage == 12 else 1]
+        point = work.vectors[AFTER] if stage == END else work.vectors[INSIDE]
         for i in range(len(y)):
             point[i] = y[i]
         for earlier in range(stage):
@@ -108,9 +119,9 @@ def _error(problem: Problem, tableau: Tableau, work: Work, y: np.ndarray, h: flo
     for i in range(min(len(y), 2 * n)):
         scale = _TANGENT_TOLERANCE if i >= n else problem.tolerance
         if i < n and not problem.logged[i]:
-            scale *= 1e-3 + max(abs(y[i]), abs(work.vectors[0, i]))
+            scale *= _SMALL_VALUE + max(abs(y[i]), abs(work.vectors[AFTER, i]))
         one = other = 0.0
-        for stage in range(13):
+        for stage in range(END + 1):
             one += tableau.errors[0, stage] * work.slopes[stage, i]
             other += tableau.errors[1, stage] * work.slopes[stage, i]
         fifth += (one / scale) ** 2
@@ -120,15 +131,15 @@ def _error(problem: Problem, tableau: Tableau, work: Work, y: np.ndarray, h: flo
 
 @helper
 def _fit_interpolant(problem: Problem, tableau: Tableau, work: Work, y: np.ndarray, h: float) -> None:
-    _stages(problem, tableau, work, y, h, 13, 16)
+    _stages(problem, tableau, work, y, h, END + 1, ALL_STAGES)
     for i in range(len(y)):
-        change = work.vectors[0, i] - y[i]
+        change = work.vectors[AFTER, i] - y[i]
         work.interpolant[0, i] = change
         work.interpolant[1, i] = h * work.slopes[0, i] - change
-        work.interpolant[2, i] = 2 * change - h * (work.slopes[0, i] + work.slopes[12, i])
+        work.interpolant[2, i] = 2 * change - h * (work.slopes[0, i] + work.slopes[END, i])
         for row in range(4):
             total = 0.0
-            for stage in range(16):
+            for stage in range(ALL_STAGES):
                 total += tableau.dense[row, stage] * work.slopes[stage, i]
             work.interpolant[3 + row, i] = h * total
 
@@ -137,21 +148,21 @@ def _fit_interpolant(problem: Problem, tableau: Tableau, work: Work, y: np.ndarr
 def _interpolate(work: Work, y: np.ndarray, share: float, point: np.ndarray) -> None:
     for i in range(len(y)):
         value = 0.0
-        for row in range(6, -1, -1):
+        for row in range(INTERPOLANT_TERMS - 1, -1, -1):
             value = (value + work.interpolant[row, i]) * (1 - share if row % 2 else share)
         point[i] = y[i] + value
 
 
 @helper
 def _record_event(problem: Problem, work: Work, y: np.ndarray, h: float, event: np.ndarray) -> None:
-    low, high, point = 0.0, 1.0, work.vectors[1]
-    for _ in range(40):
+    low, high, point = 0.0, 1.0, work.vectors[INSIDE]
+    for _ in range(_EVENT_HALVINGS):
         middle = (low + high) / 2
         _interpolate(work, y, middle, point)
         before = point[problem.watched] > problem.level
         if problem.event == PEAK:
-            _slope(problem, work, work.clock[TIME] + middle * h, point, work.vectors[2])
-            before = work.vectors[2, problem.watched] > 0
+            _slope(problem, work, work.clock[TIME] + middle * h, point, work.vectors[INSIDE_SLOPE])
+            before = work.vectors[INSIDE_SLOPE, problem.watched] > 0
         low, high = (middle, high) if before else (low, middle)
     event[0] = work.clock[TIME] + high * h
     for i in range(len(y)):
@@ -187,26 +198,27 @@ def integrate(
     for _ in range(_TRIES_PER_CALL):
         clock[TRIES] += 1
         h = min(clock[STEP], shortened, times[-1] - clock[TIME])
-        _stages(problem, tableau, work, y, h, 1, 13)
+        _stages(problem, tableau, work, y, h, 1, END + 1)
         # A step across a corner errs with the square of its length, so close in, and cross with a short one.
-        share, short = _share_before_kink(problem, work), 0.03 * np.sqrt(problem.tolerance) * clock[STEP]
+        share, short = _share_before_kink(problem, work), _ACROSS_A_KINK * np.sqrt(problem.tolerance) * clock[STEP]
         if share < 1 and h > 2 * short:
-            shortened = max(0.98 * share * h, short)
+            shortened = max(_UP_TO_A_KINK * share * h, short)
             continue
         error = _error(problem, tableau, work, y, h)
         if not error <= 1:
-            clock[STEP] = h * (max(0.2, 0.9 * error**-0.125) if error < np.inf else 0.2)
+            factor = _SAFETY * error**_ERROR_POWER if error < np.inf else 0.0
+            clock[STEP] = h * max(_LEAST_FACTOR, factor)
             if clock[STEP] < 1e-14 * max(1e-6, abs(clock[TIME])):
                 return FAILED
             continue
         if h == clock[STEP]:
-            clock[STEP] = h * min(6.0, 0.9 * (error + 1e-30) ** -0.125)
-        shortened = 1.2 * h if h == shortened and share == 1 else np.inf
+            clock[STEP] = h * min(_MOST_FACTOR, _SAFETY * (error + 1e-30) ** _ERROR_POWER)
+        shortened = _PAST_THE_ESTIMATE * h if h == shortened and share == 1 else np.inf
         end = times[-1] if h == times[-1] - clock[TIME] else clock[TIME] + h
         for kink in range(problem.kinks):
             work.sides[kink] = work.out[len(problem.logged) + kink]
-        happened = problem.event == PEAK and work.slopes[0, watched] > 0 >= work.slopes[12, watched]
-        happened |= problem.event == FALL and y[watched] > problem.level >= work.vectors[0, watched]
+        happened = problem.event == PEAK and work.slopes[0, watched] > 0 >= work.slopes[END, watched]
+        happened |= problem.event == FALL and y[watched] > problem.level >= work.vectors[AFTER, watched]
         if happened or times[filled[SAMPLES]] <= end:
             _fit_interpolant(problem, tableau, work, y, h)
         while filled[SAMPLES] < len(times) and times[filled[SAMPLES]] <= end:
@@ -217,7 +229,7 @@ def integrate(
             filled[EVENTS] += 1
         clock[TIME] = end
         for i in range(len(y)):
-            y[i], work.slopes[0, i] = work.vectors[0, i], work.slopes[12, i]
+            y[i], work.slopes[0, i] = work.vectors[AFTER, i], work.slopes[END, i]
         if filled[SAMPLES] == len(times) or filled[EVENTS] == len(events):
             return DONE
     return PAUSED
@@ -232,7 +244,7 @@ def evaluate(address: int, data: np.ndarray, time: float, points: np.ndarray, ou
 @kernel
 def iterate(problem: Problem, work: Work, y: np.ndarray, times: np.ndarray, samples: np.ndarray) -> int:
     """The same for a map, whose variables are never logarithms."""
-    n, clock, filled, after = len(problem.logged), work.clock, work.filled, work.vectors[0]
+    n, clock, filled, after = len(problem.logged), work.clock, work.filled, work.vectors[AFTER]
     for _ in range(_TRIES_PER_CALL):
         while times[filled[SAMPLES]] <= clock[TIME]:
             for i in range(len(y)):
@@ -251,7 +263,8 @@ def iterate(problem: Problem, work: Work, y: np.ndarray, times: np.ndarray, samp
                 after[n + i] += after[2 * n] * y[n + i]  # `_slope` took the growth out
                 length += after[n + i] ** 2
             y[2 * n] += np.log(max(length, 1e-30)) / 2
-            for i in range(n if length > 1e-30 else 0):
-                y[n + i] = after[n + i] / np.sqrt(length)
+            if length > 1e-30:
+                for i in range(n):
+                    y[n + i] = after[n + i] / np.sqrt(length)
         clock[TIME] += 1
     return PAUSED

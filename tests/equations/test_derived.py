@@ -63,3 +63,22 @@ def test_compare_says_who_persists(cli):
     table = pd.read_csv("out/persistence.csv", index_col=["species", "source"]).persists
     assert table["beetle"].to_dict() == {"runs": 1, "pair": 0, "mean-field": 0} and "lost at step" in printed
     assert "ghost, preset no-monomorium" in cli("compare ants --preset turing --steps 20 --replicates 2").out
+
+
+@pytest.mark.parametrize(
+    ("model", "settings", "is_compiled"),
+    [
+        ("predator-prey", {"approximation": "mean-field", "neighbors": 4}, True),
+        ("ants", {}, True),
+        ("coffee", {"beetle_flight": 0}, True),
+        ("coffee", {"beetle_flight": 0.1}, False),
+        (FOREST, {}, False),
+    ],
+)
+def test_the_compiled_mean_field_is_the_same(model, settings, is_compiled):
+    form = Equations(model, **settings).form
+    slow, points = form.solver, np.random.default_rng(1).random((5, len(form.start)))
+    points[0, -1] = 0
+    form.compile_long_run()
+    assert (form.solver is not slow) == is_compiled
+    assert form.solver.evaluate(points) == pytest.approx(slow.evaluate(points), abs=1e-13)

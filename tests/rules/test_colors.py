@@ -7,7 +7,7 @@ import pytest
 from matplotlib.colors import to_hex
 from PIL import ImageColor
 
-from spatialeco import InputError, Rule, System
+from spatialeco import Equations, InputError, Rule, System
 
 
 def palette(color):
@@ -43,6 +43,12 @@ def test_an_unknown_color_is_refused_where_it_is_declared(color):
         Rule(["empty", "moss"], [], colors={"moss": color})
     with pytest.raises(InputError, match=message):
         System(["moss"], lambda v, p: (0,), colors={"moss": color})
+
+
+def test_equations_have_the_same_colors():
+    system = System(["moss", "fern"], lambda v, p: (0.0, 0.0), colors={"moss": "rgb(0, 128, 0)", "fern": ""})
+    moss, fern = Equations(system).palette.values()
+    assert moss == "#008000" and to_hex(fern)
 
 
 def test_no_color_leaves_the_choice_to_the_palette():

@@ -36,7 +36,7 @@ def ode(
     equilibria: Annotated[bool, typer.Option("--equilibria", help="List equilibria and their eigenvalues.")] = False,
     orbits: Annotated[str | None, text(RANGE, "An orbit diagram along a parameter.")] = None,
     bifurcations: Annotated[
-        str | None, text(RANGE, "Equilibria and cycles of two variables along a parameter.")
+        str | None, text(RANGE, "Branches of equilibria along a parameter, and cycles if there are two variables.")
     ] = None,
     basins: Annotated[
         list[str] | None, text(RANGE, "Basins of attraction over a variable's start. Once or twice.")
@@ -66,11 +66,14 @@ def ode(
     for name, ranges in scans.items():  # every range is checked before any work
         for key, values in ranges.items():
             for end in values[0], values[-1]:
-                equations.replace(**({"start": {key: end}} if name == "basins" else {key: end}))
+                if name == "basins":
+                    equations.replace(start={key: end})
+                else:
+                    equations.replace(**{key: end})
     if variable:
         equations.form.index(variable)
     series = equations.solve(until, every, tolerance)  # type: ignore[arg-type]
-    seeded = f", seed {equations.seed}" * equations.form.is_random
+    seeded = f", seed {equations.seed}" if equations.form.is_random else ""
     print(f"{equations.model.name}, preset {equations.preset}{seeded}, to time {series.index[-1]:g}:")
     ends = series.agg(["min", "max"]).T.assign(last=series.iloc[-1]).head(_MOST_ROWS)
     print_table(["variable", "lowest", "highest", "last"], ends.itertuples())
@@ -97,7 +100,7 @@ def _ranges(flag: str, items: list[str], usual_count: int) -> dict[str, list[flo
         if len(parts) not in (2, 3) or len(items) > 2:
             raise InputError(f"{flag} takes one or two of {RANGE}, as in F=1:2.5, not {brief(' '.join(items))}.")
         low, high = (Parameter(f"Each end of {name}", 0, low=-float("inf")).read(each) for each in parts[:2])
-        count = _COUNT.read([*parts, usual_count][2])
+        count = _COUNT.read(parts[2]) if len(parts) == 3 else usual_count
         ranges[name] = [float(f"{low + (high - low) * index / (count - 1):.12g}") for index in range(count)]
     return ranges
 
@@ -110,7 +113,7 @@ def _print_verdict(equations: "Equations", variable: str | None) -> None:
     except InputError as error:
         print(f"\nIn the long run: undecided. {error}")
         return
-    zero_one = f"; 0-1 test {found.zero_one:.2f}" * (found.verdict != "point")
+    zero_one = "" if found.verdict == "point" else f"; 0-1 test {found.zero_one:.2f}"
     print(f"\nIn the long run: {found}.\n  Largest Lyapunov exponent {found.lyapunov:.2g}{zero_one}.")
 
 
@@ -152,12 +155,14 @@ def _scan(equations: "Equations", name: str, ranges: dict[str, Any], variable: s
         tables = {name: scans.orbit_diagram(equations, parameter, values, variable)}
         figure = plots.plot_orbits(tables[name])
     elif name == "basins":
-        tables = {name: (table := scans.basins(equations, ranges))}
+        table = scans.basins(equations, ranges)
+        tables = {name: table}
         print("\nAttractors:")
         print_frame(table.value_counts(["attractor", "description"], sort=False).reset_index(name="starts"))
         figure = plots.plot_classes(table, list(ranges), plots.basin_names(table))
     else:
-        tables = {name: (table := scans.regimes(equations, ranges))}
+        table = scans.regimes(equations, ranges)
+        tables = {name: table}
         figure = plots.plot_classes(table, list(ranges), plots.regime_names(table))
     if out:
         save(figure, out / f"{name}.png")
