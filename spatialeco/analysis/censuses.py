@@ -14,6 +14,10 @@ def competition_coefficients(first: Any, second: Any) -> pd.DataFrame:
 
     For each species, `change_per_rival` is the mean of its change divided by its rival's first abundance, over the
     `sites` where the rival was present. Competition makes that negative, so `coefficient` is its opposite.
+
+    >>> first, second = {"ant": [5, 4], "rival": [1, 2]}, {"ant": [3, 0], "rival": [1, 2]}
+    >>> competition_coefficients(first, second).coefficient["ant"].item()
+    2.0
     """
     try:
         before, after = pd.DataFrame(first).astype(float), pd.DataFrame(second).astype(float)

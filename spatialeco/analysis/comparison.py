@@ -22,6 +22,7 @@ REPLICATES = Parameter("replicates", 20, low=1, high=1000, whole=True)
 STEPS = Parameter("steps", 500, low=2, high=100_000, whole=True)
 APPROXIMATIONS = ("pair", "mean-field")
 BAND = (0.05, 0.95)
+_SEEDS = 2**63  # after the last, they begin again from 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,53 +54,85 @@ def compare(
     progress: Callable[[int, int], None] = lambda done, total: None,
     **settings: Any,
 ) -> Comparison:
-    """Run an automaton with the seeds from `rng` up, and solve its pair approximation and its mean field."""
-    found = find_model(model)
-    if isinstance(found, System):
-        if not found.counterparts:
-            raise InputError(f"{found.name} is equations, with no automaton to compare. Use `spatialeco ode`.")
-        model = next(iter(found.counterparts))
-    assert not isinstance(model, System)
-    setup, steps, replicates = (
-        Setup.resolve(model, preset, start, rng, settings),
-        STEPS.read(steps),
-        REPLICATES.read(replicates),
-    )
-    rule, runs = setup.rule, []
-    for number in range(replicates):
-        run = Simulation(replace(setup, seed=(setup.seed + number) % 2**63))
-        run.advance(steps)
-        runs.append(workings_of(run).history.rows)
-        progress(number + 1, replicates)
-    sites = np.sum(runs, axis=2, keepdims=True)
-    shares = {"runs": runs / sites}
+    """Run an automaton with the seeds from `rng` up, and solve its pair approximation and its mean field.
+
+    >>> table = compare("predator-prey", size=20, steps=200, replicates=2, rng=1).table
+    >>> table.query("species == 'prey' and source == 'mean-field'")["mean"].round(2).item()
+    0.25
+    """
+    setup = Setup.resolve(_automaton(model), preset, start, rng, settings)
+    rule, steps, replicates = setup.rule, STEPS.read(steps), REPLICATES.read(replicates)
+    counts = _run_ensemble(setup, steps, replicates, progress)
+    sites = counts.sum(axis=2, keepdims=True)
+    shares = {"runs": counts / sites}  # for each source: by run, step and state
     opening = dict(zip(rule.states, shares["runs"][:, 0].mean(axis=0), strict=True))
     for name in APPROXIMATIONS:
-        shares[name] = approximate(setup, name, setup.values, opening).solve(steps, 1).to_numpy()[None]
-    series, table = [], []
-    for source, values in shares.items():
-        for state in rule.species:
-            own = values[..., rule.code(state)]
-            low, high = np.quantile(own, BAND, axis=0) if source == "runs" else (np.nan, np.nan)
-            columns = {"step": range(steps + 1), "share": own.mean(axis=0), "low": low, "high": high}
-            series.append(pd.DataFrame({"source": source, "species": state, **columns}))
-            gone = own < 0.5 / sites.max()
-            # A run can regain a species from afar; an equation's fraction of a site is no way back.
-            gone = gone[:, ::-1].cumprod(axis=1)[:, ::-1] > 0 if source == "runs" else _lost_for_good(gone)
-            lost_at = np.median(gone.argmax(axis=1)[gone[:, -1]]) if gone[:, -1].any() else np.nan
-            table.append((state, source, 1 - gone[:, -1].mean(), own[:, steps // 2 :].mean(), lost_at))
-    frame = pd.DataFrame(table, columns=["species", "source", "persists", "mean", "lost_at"])
-    frame = frame.sort_values("species", key=lambda names: names.map(rule.code), kind="stable", ignore_index=True)
+        shares[name] = np.array([approximate(setup, name, setup.values, opening).solve(steps, 1)])
+
+    curves = {(source, state): shares[source][..., rule.code(state)] for source in shares for state in rule.species}
+    series = pd.concat([_series(*key, curve) for key, curve in curves.items()], ignore_index=True)
+    half_a_site = 0.5 / sites.max()
+    fates = [_fate(source, state, curves[source, state], half_a_site) for state in rule.species for source in shares]
     published = counterpart(rule)
-    return Comparison(pd.concat(series, ignore_index=True), frame, Equations(*published) if published else None, setup)
+    return Comparison(series, pd.DataFrame(fates), Equations(*published) if published else None, setup)
+
+
+def _automaton(model: Rule | System | ModelName) -> Rule | ModelName:
+    """A system stands for the automaton that it is the counterpart of."""
+    found = find_model(model)
+    if not isinstance(found, System):
+        return found if isinstance(model, Rule | System) else model
+    if not found.counterparts:
+        raise InputError(f"{found.name} is equations, with no automaton to compare. Use `spatialeco ode`.")
+    return next(iter(found.counterparts))
+
+
+def _run_ensemble(setup: Setup, steps: int, replicates: int, progress: Callable[[int, int], None]) -> np.ndarray:
+    """The counts by run, step and state."""
+    counts = []
+    for number in range(replicates):
+        run = Simulation(replace(setup, seed=(setup.seed + number) % _SEEDS))
+        run.advance(steps)
+        counts.append(workings_of(run).history.rows)
+        progress(number + 1, replicates)
+    return np.array(counts)
+
+
+def _series(source: str, species: str, shares: np.ndarray) -> pd.DataFrame:
+    """`shares` has a row for each run and a column for each step."""
+    low, high = np.quantile(shares, BAND, axis=0) if source == "runs" else (np.nan, np.nan)
+    columns = {"step": range(shares.shape[1]), "share": shares.mean(axis=0), "low": low, "high": high}
+    return pd.DataFrame({"source": source, "species": species, **columns})
+
+
+def _fate(source: str, species: str, shares: np.ndarray, half_a_site: float) -> dict[str, str | float]:
+    scarce, last_step = shares < half_a_site, shares.shape[1] - 1
+    # A run can regain a species from afar; an equation's fraction of a site is no way back.
+    gone = _absent_to_the_end(scarce) if source == "runs" else _lost_for_good(scarce)
+    lost = gone[:, -1]
+    return {
+        "species": species,
+        "source": source,
+        "persists": 1 - lost.mean(),
+        "mean": shares[:, last_step // 2 :].mean(),
+        "lost_at": np.median(gone[lost].argmax(axis=1)) if lost.any() else np.nan,
+    }
+
+
+def _absent_to_the_end(scarce: np.ndarray) -> np.ndarray:
+    backward = np.logical_and.accumulate(np.fliplr(scarce), axis=1)
+    return np.fliplr(backward)
 
 
 def _lost_for_good(scarce: np.ndarray) -> np.ndarray:
-    arrived = np.maximum.accumulate(~scarce, axis=1)
-    return np.maximum.accumulate(scarce & (arrived | ~arrived[:, -1:]), axis=1)
+    """From the first step at which it is scarce, not counting those before it arrives."""
+    arrived = np.logical_or.accumulate(~scarce, axis=1)
+    never_arrives = ~arrived[:, -1:]
+    return np.logical_or.accumulate(scarce & (arrived | never_arrives), axis=1)
 
 
 def approximate(setup: Setup, approximation: str, values: Mapping[str, Any], opening: Mapping[str, float]) -> Equations:
     """The equations for a run. `opening` is the shares it began with, which serve if its start was a map."""
-    start, neighbors = setup.start if setup.starts_by_shares else opening, setup.habitat["neighbors"]
+    start = setup.start if setup.starts_by_shares else opening
+    neighbors = setup.habitat["neighbors"]
     return Equations(setup.rule, setup.preset, start=start, approximation=approximation, neighbors=neighbors, **values)

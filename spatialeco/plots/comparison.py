@@ -33,7 +33,7 @@ def plot_comparison(comparison: Comparison) -> Figure:
     """A panel for each species, and one for the published counterpart."""
     setup, published = comparison.setup, comparison.counterpart
     species = setup.rule.species
-    count = len(species) + (published is not None)
+    count = len(species) + 1 if published else len(species)
     columns = 2 if count == 4 else min(count, 3)
     figure, axes = panels(math.ceil(count / columns), columns, (5.2 if columns < 3 else 4.2, 3.3))
     any_swings = False

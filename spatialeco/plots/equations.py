@@ -9,15 +9,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spatialeco.analysis.dynamics.cycles import find_cycles
+from spatialeco.analysis.dynamics.cycles import Cycle, find_cycles
 from spatialeco.analysis.dynamics.equilibria import Equilibrium, equilibria, isoclines
 from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError
 from spatialeco.plots.picture import on_white
-from spatialeco.plots.style import GREY, INK, legend_below, panels
+from spatialeco.plots.style import GREY, INK, distinct_handles, legend_below, panels
 
 MARKERS = {"stable": ("o", INK), "unstable": ("o", "white"), "saddle": ("X", "white"), "neutral": ("o", GREY)}
 _MOST_POINTS = 40_000
+_MARGIN = 0.15  # around a solution in its plane, as a share of its range
+
+Limits = Sequence[tuple[float, float]]  # the low and high end of each axis
 
 
 def draw_series(axes: Axes, equations: Equations, series: pd.DataFrame, legend: bool = True) -> None:
@@ -42,8 +45,8 @@ def draw_rests(axes: Axes, rests: Sequence[Equilibrium]) -> None:
             axes.plot(*np.transpose(points), marker, label=stability, **style)
 
 
-def draw_plane(axes: Axes, equations: Equations, limits: Any, cycles: bool = True) -> None:
-    """The isoclines, equilibria and cycles of two differential equations, within ((low, high), (low, high))."""
+def draw_plane(axes: Axes, equations: Equations, limits: Limits, cycles: bool = True) -> None:
+    """The isoclines, equilibria and cycles of two differential equations."""
     x, y = equations.variables
     (left, right), (bottom, top) = limits
     for name, lines in isoclines(equations, (x, left, right), (y, bottom, top)).items():
@@ -52,11 +55,16 @@ def draw_plane(axes: Axes, equations: Equations, limits: Any, cycles: bool = Tru
             axes.plot(line[:, 0], line[:, 1], color=equations.palette[name], linewidth=1.6, label=label)
     rests, (low, high) = equilibria(equations), np.transpose(limits)
     draw_rests(axes, [each for each in rests if ((low <= each.point) & (each.point <= high)).all()])
-    with suppress(InputError):
-        for cycle in find_cycles(equations, rests) if cycles else ():
-            label = "stable cycle" if cycle.stable else "unstable cycle"
-            axes.plot(*cycle.orbit.T, "-" if cycle.stable else "--", color=INK, linewidth=1.2, label=label)
+    if cycles:
+        with suppress(InputError):  # a map has none, and the rest of the plane is still worth seeing
+            _draw_cycles(axes, find_cycles(equations, rests))
     axes.set(xlabel=x, ylabel=y, xlim=limits[0], ylim=limits[1])
+
+
+def _draw_cycles(axes: Axes, cycles: Sequence[Cycle]) -> None:
+    for cycle in cycles:
+        line, label = ("-", "stable cycle") if cycle.stable else ("--", "unstable cycle")
+        axes.plot(*cycle.orbit.T, line, color=INK, linewidth=1.2, label=label)
 
 
 def in_three_dimensions(axes: Axes) -> Any:
@@ -75,27 +83,36 @@ def draw_orbit(solid: Any, series: pd.DataFrame, color: str = INK, width: float 
     solid.set(**dict(zip(("xlabel", "ylabel", "zlabel"), series.columns, strict=True)))
 
 
-def distinct_handles(*all_axes: Axes) -> list[Any]:
-    return list({each.get_label(): each for axes in all_axes for each in axes.get_legend_handles_labels()[0]}.values())
-
-
 def plot_solution(equations: Equations, series: pd.DataFrame | None = None) -> Figure:
     """The variables over time, beside their path through phase space."""
-    series = equations.solve() if series is None else series
-    moving = series.drop(columns=[equations.form.empty], errors="ignore")
-    moving = moving.loc[:, moving.any()] if moving.any().sum() > 1 else moving
-    figure, axes = panels(1, 1 + (moving.shape[1] > 1), (5.6, 4.4))
+    if series is None:
+        series = equations.solve()
+    species = series.drop(columns=[equations.form.empty], errors="ignore")
+    if species.any().sum() > 1:
+        species = species.loc[:, species.any()]
+    count = len(species.columns)
+    figure, axes = panels(1, 2 if count > 1 else 1, (5.6, 4.4))
     figure.suptitle(f"{equations.model.name}, preset {equations.preset}", fontsize=10, parse_math=False)
     draw_series(axes[0], equations, series)
-    if moving.shape[1] > 2:
-        draw_orbit(in_three_dimensions(axes[1]), moving[moving.std().nlargest(3).index])
-    elif moving.shape[1] == 2:
-        style = "." if equations.form.solver.discrete else "-"
-        axes[1].plot(*moving.to_numpy().T, style, color=GREY, linewidth=0.7, markersize=2, label="solution")
-        axes[1].set(xlabel=moving.columns[0], ylabel=moving.columns[1])
+    if count > 2:
+        draw_orbit(in_three_dimensions(axes[1]), species[species.std().nlargest(3).index])
+    elif count == 2:
+        _draw_path(axes[1], species, equations.form.solver.discrete)
         if len(equations.variables) == 2 and not equations.form.holds_shares:
-            pad = 0.15 * (moving.max() - moving.min()).where(lambda span: span > 0, 1)
-            lows = 0 * pad if equations.form.solver.positive else moving.min() - pad
-            draw_plane(axes[1], equations, list(zip(lows, moving.max() + pad, strict=True)))
+            draw_plane(axes[1], equations, _limits_around(species, equations.form.solver.positive))
             legend_below(figure, distinct_handles(axes[1]), 8)
     return figure
+
+
+def _draw_path(axes: Axes, series: pd.DataFrame, discrete: bool) -> None:
+    x, y = series.columns
+    axes.plot(series[x], series[y], "." if discrete else "-", color=GREY, linewidth=0.7, markersize=2, label="solution")
+    axes.set(xlabel=x, ylabel=y)
+
+
+def _limits_around(series: pd.DataFrame, from_zero: bool) -> Limits:
+    limits = []
+    for _, values in series.items():
+        margin = _MARGIN * (np.ptp(values) or 1)
+        limits.append((0 if from_zero else values.min() - margin, values.max() + margin))
+    return limits

@@ -8,7 +8,10 @@ from spatialeco.rules.declaration import EMPTY_COLOR, OUTSIDE_COLOR
 from spatialeco.rules.rule import OUTSIDE, Rule
 
 _PAPER, _INK = 253, 254  # spare codes, for the caption
-_LINE_HEIGHT = 22
+_SAMPLED_DOTS = 2000
+# The caption, in pixels:
+_FONT_SIZE, _LINE_HEIGHT, _MARGIN, _LEAST_WIDTH = 14, 22, 6, 240
+_ROOM_FOR_THE_STEP, _ROOM_FOR_A_KEY = 100.0, 30
 
 
 def dot_radius(places: np.ndarray) -> float:
@@ -16,10 +19,14 @@ def dot_radius(places: np.ndarray) -> float:
     from scipy.spatial import cKDTree
 
     extent = float(np.ptp(places, axis=0).max()) or 1.0
+    largest = extent / 30
     if len(places) < 2:
-        return extent / 30
-    gaps = cKDTree(places, balanced_tree=False).query(places[:: len(places) // 2000 + 1], k=2)[0][:, 1]
-    return float(min(extent / 30, max(0.6 * np.median(gaps), extent / (6 * np.sqrt(len(places))))))
+        return largest
+    sample = places[:: len(places) // _SAMPLED_DOTS + 1]
+    distances, _ = cKDTree(places, balanced_tree=False).query(sample, k=2)  # the first is the dot itself
+    just_touching = 0.6 * np.median(distances[:, 1])
+    smallest = extent / (6 * np.sqrt(len(places)))  # a sixth of their spacing, were they evenly spread
+    return float(min(largest, max(just_touching, smallest)))
 
 
 def on_white(color: str) -> str:
@@ -72,19 +79,19 @@ class Painter:
 
 def captioned(image: Image.Image, rule: Rule, step: int) -> Image.Image:
     """The picture with its step and a legend below."""
-    font, width = ImageFont.load_default(14), max(image.width, 240)
-    entries, x, line = [], 100.0, 0
+    font, width = ImageFont.load_default(_FONT_SIZE), max(image.width, _LEAST_WIDTH)
+    entries, x, line = [], _ROOM_FOR_THE_STEP, 0
     for code, state in enumerate(rule.states):
-        length = font.getlength(state) + 30
+        length = font.getlength(state) + _ROOM_FOR_A_KEY
         if x + length > width:
-            x, line = 6, line + 1
+            x, line = _MARGIN, line + 1
         entries.append((code, state, x, image.height + 5 + line * _LINE_HEIGHT))
         x += length
     page = Image.new("P", (width, image.height + 4 + (line + 1) * _LINE_HEIGHT), _PAPER)
     page.putpalette(image.getpalette() or [])
     page.paste(image)
     draw = ImageDraw.Draw(page)
-    draw.text((6, image.height + 4), f"step {step}", _INK, font)
+    draw.text((_MARGIN, image.height + 4), f"step {step}", _INK, font)
     for code, state, left, top in entries:
         draw.rectangle((left, top + 1, left + 13, top + 14), code, _INK)
         draw.text((left + 18, top - 1), state, _INK, font)

@@ -11,7 +11,9 @@ from spatialeco.habitats.generate import check_radius, within_radius
 from spatialeco.habitats.habitat import Habitat, Lattice
 
 _MOST_EDGES_FOR_A_SURVEY = 8_000_000
-_RADII = np.outer(10.0 ** np.arange(-9, 10), [1, 1.5, 2, 3, 5, 7]).ravel()
+_RADII = np.outer(10.0 ** np.arange(-9, 10), [1, 1.5, 2, 3, 5, 7]).ravel()  # round numbers, in any unit
+_SAMPLED_POINTS = 2000
+_NEAREST = 10  # of a point's neighbors are asked for, since some may lie right on it
 
 
 def _degrees(habitat: Habitat, inside: np.ndarray) -> np.ndarray:
@@ -19,9 +21,9 @@ def _degrees(habitat: Habitat, inside: np.ndarray) -> np.ndarray:
         return habitat.adjacency.degrees[inside.ravel()]
     padded = inside
     for axis, wraps in enumerate(habitat.wraps):
-        padded = np.pad(
-            padded, [(1, 1) if each == axis else (0, 0) for each in (0, 1)], "wrap" if wraps else "constant"
-        )
+        margins = [(0, 0), (0, 0)]
+        margins[axis] = (1, 1)
+        padded = np.pad(padded, margins, "wrap" if wraps else "constant")
     degrees, (rows, columns) = np.zeros(habitat.shape, np.uint8), habitat.shape
     for down, right in habitat.forward_steps:
         for sign in (1, -1):
@@ -44,14 +46,19 @@ def describe(habitat: Habitat) -> dict[str, Any]:
     }
 
 
+def _usual_gap(tree: cKDTree, places: np.ndarray) -> float:
+    sample = places[:: len(places) // _SAMPLED_POINTS + 1]
+    distances, _ = tree.query(sample, k=min(len(places), _NEAREST) + 1)
+    gaps = np.where(distances > 0, distances, np.inf).min(axis=1)
+    gaps = gaps[np.isfinite(gaps)]
+    return float(np.median(gaps)) if len(gaps) else 1.0
+
+
 def by_radius(places: np.ndarray) -> list[dict[str, Any]]:
     """Edges and patches at round radii, until all points are joined or the edges are too many."""
     tree, points = cKDTree(places, balanced_tree=False), len(places)
-    gaps = tree.query(places[:: points // 2000 + 1], k=min(points, 10) + 1)[0]
-    gaps = np.where(gaps > 0, gaps, np.inf).min(axis=1)
-    usual = np.median(gaps[np.isfinite(gaps)]) if np.isfinite(gaps).any() else 1.0
     rows: list[dict[str, Any]] = []
-    for radius in _RADII[usual / 2 <= _RADII].round(10).tolist():
+    for radius in _RADII[_usual_gap(tree, places) / 2 <= _RADII].round(10).tolist():
         try:
             check_radius(tree, radius, _MOST_EDGES_FOR_A_SURVEY)
         except InputError:

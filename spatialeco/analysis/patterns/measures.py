@@ -22,19 +22,25 @@ class Measures:
             if statistic not in STATISTICS:
                 raise unknown("statistic", statistic, STATISTICS)
             named = [rule.code(state) for state in states.split("+")] if states else []
-            if statistic == "spiral_cores" and 3 not in map(len, [named] if named else [rule.species, rule.states]):
+            counts = [len(named)] if named else [len(rule.species), len(rule.states)]
+            if statistic == "spiral_cores" and 3 not in counts:
                 raise InputError("spiral_cores needs three states. Name them, as in spiral_cores:A+B+C.")
             if statistic in OF_WHOLE_MAP:
                 self._wanted[statistic] = statistic, states or None
             else:
-                for state in [states] if states else rule.species:
+                measured = [states] if states else rule.species
+                for state in measured:
                     self._wanted[f"{statistic}_{state.replace('+', '_')}"] = statistic, state
-        self.columns = [*self._wanted, *(f"{name}_shuffled" for name in self._wanted if self._shuffles)]
+        self.columns = [*self._wanted]
+        if self._shuffles:
+            self.columns += [f"{name}_shuffled" for name in self._wanted]
 
     def take(self, run: Simulation) -> list[float]:
         pattern = cache(lambda state: Pattern(run, state))
         values = [pattern(state).statistic(statistic) for statistic, state in self._wanted.values()]
-        for statistic, state in self._wanted.values() if self._shuffles else ():
+        if not self._shuffles:
+            return values
+        for statistic, state in self._wanted.values():
             others = (pattern(state).shuffled([run.seed, run.steps, turn]) for turn in range(self._shuffles))
             values.append(float(np.mean([each.statistic(statistic) for each in others])))
         return values

@@ -35,7 +35,8 @@ def components(nodes: int, edges: np.ndarray) -> np.ndarray:
 
 
 def _on_lattice(lattice: Lattice, chosen: np.ndarray) -> Patches:
-    labels, count = ndimage.label(chosen, ndimage.generate_binary_structure(2, lattice.neighbors // 4))
+    reach = 2 if lattice.neighbors == 8 else 1  # in steps along rows and columns
+    labels, count = ndimage.label(chosen, ndimage.generate_binary_structure(2, reach))
     seams = _seams(lattice, labels)
     if len(seams):
         labels = components(count + 1, seams[:, :2])[labels]  # 0 joins nothing, so it stays 0
@@ -58,8 +59,9 @@ def _seams(lattice: Lattice, labels: np.ndarray) -> np.ndarray:
     for down, right in lattice.forward_steps:
         (turns_down, to_row), (turns_right, to_column) = np.divmod(row + down, rows), np.divmod(column + right, columns)
         seams = np.column_stack([labels[row, column], labels[to_row, to_column], turns_down, turns_right])
-        turned = seams[:, 2:] != 0
-        found.append(seams[seams[:, :2].all(axis=1) & turned.any(axis=1) & (turned <= lattice.wraps).all(axis=1)])
+        joins_patches, turned = seams[:, :2].all(axis=1), seams[:, 2:] != 0
+        only_where_it_wraps = (turned <= lattice.wraps).all(axis=1)
+        found.append(seams[joins_patches & turned.any(axis=1) & only_where_it_wraps])
     return np.unique(np.concatenate(found), axis=0)
 
 
@@ -71,7 +73,9 @@ def _winds(seams: np.ndarray) -> bool:
         beside[other].append((one, -complex(down, right)))
     turns: dict[int, complex] = {}
     for first in beside:
-        waiting = [] if first in turns else [(first, 0j)]
+        if first in turns:
+            continue
+        waiting = [(first, 0j)]
         while waiting:
             patch, turn = waiting.pop()
             if patch not in turns:
