@@ -40,15 +40,15 @@ def reproduce(
     figures: names such as "coffee-12", or a paper's, such as "coffee"; by default all.
     full: at the papers' sizes. The same call goes on from what is finished.
     progress(figure, verdict) is called after each.
+
+    >>> reproduce("gallery", "coffee-5", workers=1).holds.tolist()
+    [True, True]
     """
     names, folder = _chosen([figures] if isinstance(figures, str) else figures), Path(out)
     study = Study(folder, full, worker_count(workers))
     done = _open(folder)
     for name in names:
-        kept = done.get(name)
-        if not (
-            kept and kept["spatialeco"] == __version__ and kept["full"] >= full and _picture(folder, name).exists()
-        ):
+        if not _can_keep(study, name, done):
             done[name] = _draw(study, name)
             _store(folder, done)
         if progress:
@@ -58,6 +58,13 @@ def reproduce(
         {"figure": name, "verdict": done[name]["verdict"], **each} for name in names for each in done[name]["checks"]
     ]
     return pd.DataFrame(rows)
+
+
+def _can_keep(study: Study, name: str, done: dict[str, Any]) -> bool:
+    if name not in done or not _picture(study.folder, name).exists():
+        return False
+    large_enough = done[name]["full"] or not study.full
+    return large_enough and done[name]["spatialeco"] == __version__
 
 
 def _chosen(asked: Sequence[str]) -> list[str]:
@@ -116,13 +123,21 @@ def _write_page(folder: Path, done: dict[str, Any]) -> None:
     page.table(pd.DataFrame(summary, columns=["figure", "subject", "verdict", "size"]), anchors=True)
     for paper in dict.fromkeys(map(_paper, shown)):
         page.heading(find_model(paper).source)
-        for name, each in ((name, each) for name, each in shown.items() if _paper(name) == paper):
-            page.heading(f"{name}. {each['title']}: {each['verdict']}", name, level=3)
-            page.image(_picture(folder, name).read_bytes(), each["title"])
-            claims = [(one["claim"], one["measured"], "yes" if one["holds"] else "no") for one in each["checks"]]
-            page.table(pd.DataFrame(claims, columns=["the paper claims", "we measured", "holds"]))
-            page.paragraph(each["note"])
-            repeat = f"spatialeco reproduce {name}{' --full' * each['full']} --out {name}"
-            page.code(f"{repeat}  # repeats this figure\nspatialeco {each['explore']}  # explores it")
-            page.links({kind.upper(): f"figures/{name}.{kind}" for kind in ("png", "pdf")})
+        for name, record in shown.items():
+            if _paper(name) == paper:
+                _write_figure(page, name, record, _picture(folder, name))
     page.write(folder / PAGE)
+
+
+def _write_figure(page: WebPage, name: str, record: dict[str, Any], picture: Path) -> None:
+    page.heading(f"{name}. {record['title']}: {record['verdict']}", name, level=3)
+    page.image(picture.read_bytes(), record["title"])
+    claims = [(each["claim"], each["measured"], "yes" if each["holds"] else "no") for each in record["checks"]]
+    page.table(pd.DataFrame(claims, columns=["the paper claims", "we measured", "holds"]))
+    page.paragraph(record["note"])
+    size = " --full" if record["full"] else ""
+    page.code(
+        f"spatialeco reproduce {name}{size} --out {name}  # repeats this figure\n"
+        f"spatialeco {record['explore']}  # explores it"
+    )
+    page.links({kind.upper(): f"figures/{name}.{kind}" for kind in ("png", "pdf")})

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -19,6 +20,7 @@ from spatialeco.simulation.simulation import Simulation
 SEED = 1  # of every figure
 NEARLY_ALL = 0.9
 Size = TypeVar("Size")
+Result = TypeVar("Result")
 
 
 class Check(NamedTuple):
@@ -26,7 +28,7 @@ class Check(NamedTuple):
 
     claim: str
     measured: str
-    holds: Any
+    holds: bool | np.bool_
 
 
 class Finding(NamedTuple):
@@ -40,7 +42,9 @@ class Finding(NamedTuple):
 
 
 def verdict(holds: Sequence[bool]) -> str:
-    return "reproduced" if all(holds) else "in part" if any(holds) else "not reproduced"
+    if all(holds):
+        return "reproduced"
+    return "in part" if any(holds) else "not reproduced"
 
 
 @dataclass(frozen=True)
@@ -56,9 +60,10 @@ class Study:
         """Its runs are stored, so a longer study goes on from a shorter or an interrupted one."""
         return sweep({"seed": SEED, **keys}, self.folder / "sweeps" / name, workers=self.workers)
 
-    def map(self, function: Callable[..., Any], items: Iterable[Sequence[Any]]) -> list[Any]:
+    def map(self, function: Callable[..., Result], items: Iterable[Sequence[object]]) -> list[Result]:
         with closing(local_pool(self.workers)) as pool:
-            return [future.result() for future in [pool.submit(function, *each) for each in items]]
+            futures = [pool.submit(function, *each) for each in items]
+            return [future.result() for future in futures]
 
 
 def run(model: str, preset: str, steps: int, start: Mapping[str, float] | None = None, **settings: Any) -> Simulation:
@@ -67,5 +72,5 @@ def run(model: str, preset: str, steps: int, start: Mapping[str, float] | None =
     return simulation
 
 
-def count(flags: Any) -> str:
+def count(flags: pd.Series) -> str:
     return f"{sum(flags)} of {len(flags)}"
