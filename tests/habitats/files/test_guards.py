@@ -7,6 +7,7 @@ import sqlite3
 import struct
 from contextlib import closing
 
+import imagecodecs
 import numpy as np
 import openpyxl
 import pytest
@@ -102,6 +103,17 @@ def test_limits_hold_before_anything_is_unpacked():
     ):
         with pytest.raises(InputError, match="the limit is 4,000,000"):
             read(data)
+
+
+@pytest.mark.parametrize(
+    ("compression", "words"),
+    [("jpeg", "larger than the file declares"), ("lerc", "larger than the file declares"), ("png", "gdal_translate")],
+)
+def test_a_tile_cannot_be_larger_than_its_tiff_declares(compression, words):
+    tile = getattr(imagecodecs, f"{compression}_encode")(np.ones((64, 64), np.uint8))
+    layout = {"shape": (16, 16), "tile": (16, 16), "dtype": "uint8", "compression": compression}
+    with pytest.raises(InputError, match=words):
+        read(written(lambda file: tifffile.imwrite(file, iter([tile]), **layout)))
 
 
 @pytest.mark.parametrize(

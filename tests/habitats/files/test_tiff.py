@@ -79,6 +79,7 @@ def test_fractions_with_each_mark_for_missing(nodata):
         [
             {"compress": "deflate", "predictor": 3},
             {"compress": "lerc"},
+            {"compress": "lerc_deflate", "blockysize": 10},
             TILES | {"compress": "lerc_zstd"},
             TILES | {"sparse_ok": True},
         ],
@@ -117,6 +118,14 @@ def test_opacity_a_color_table_overviews_and_points():
         lambda dataset: dataset.update_tags(AREA_OR_POINT="Point"),
     ):
         assert_as_gdal_reads(geotiff(cells("uint8"), mask=cells("uint8")[0] > 0, then=then))
+
+
+def test_compressions_that_are_made_for_pictures():
+    assert_as_gdal_reads(geotiff(cells("uint8", 3), compress="webp", webp_lossless=True, **TILES), band=2)
+    flat = np.full((3, *SHAPE), 90, np.uint8)
+    for options in ({"blockysize": 16}, TILES | {"photometric": "ycbcr"}):
+        found = read(geotiff(flat, compress="jpeg", **options))
+        assert found.contents.classes() == {"90": flat[0].size} and "blurs" in found.warnings
 
 
 def test_colors_are_missing_only_where_all_three_parts_are():

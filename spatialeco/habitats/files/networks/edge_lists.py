@@ -26,7 +26,7 @@ def read_edge_list(table: Table) -> Graph | Distances:
     sites, pairs = _number_the_sites(table, ends)
     whole = _rows_with_both_ends(table, pairs)
     table, pairs = table.only(whole), pairs[whole]
-    others = [column for column in range(table.width) if column not in ends]
+    others = [column for column in range(min(table.width, names.SEARCHED_COLUMNS)) if column not in ends]
     if table.kind == "distances" or reading.has_radius:
         column = _distance_column(table, others)
         reading.notes.append(f"Distances are from {table.label(column)}.")

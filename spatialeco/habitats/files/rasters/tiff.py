@@ -13,6 +13,7 @@ from spatialeco.errors import InputError
 from spatialeco.habitats.files.contents import Grid, Raster, Reading
 from spatialeco.habitats.files.rasters import pictures
 from spatialeco.habitats.files.rasters.cells import check_shape, missing_cells
+from spatialeco.habitats.files.rasters.tiff_tiles import check_tiles
 from spatialeco.habitats.files.wording import counted
 from spatialeco.habitats.habitat import check_limit
 
@@ -93,6 +94,7 @@ def _samples(page: TiffPage, reading: Reading) -> np.ndarray:
     check_limit(max(page.size, prod(page.chunks)), most, "values in all bands", "Export the one band that you need.")
     if page.dtype is None or page.dtype.kind not in "biuf" or page.imagedepth > 1:
         raise InputError("Its cells are not plain numbers on a flat grid. Export one band as Float32.")
+    check_tiles(page)
     nodata = _nodata(page)
     if nodata is not None and page.dtype.kind == "f":
         # What fills the tiles that a sparse file leaves out. tifffile takes 0 where NODATA is not exact in this type.

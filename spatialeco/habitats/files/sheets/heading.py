@@ -81,6 +81,8 @@ def _kind_named(sheet: Sheet, cells: list[str]) -> str | None:
     present = {cell.casefold() for cell in cells}
     if ends & present or (of_network and coordinates & present):
         return "edges"
+    if not coordinates & present and all(map(is_value, present)):  # the quick answer for a raster's long rows
+        return None
     if names.plain_ends(cells) and not coordinates:
         return "edges"
     if not of_network and (coordinates & present or names.has_coordinates(cells)):

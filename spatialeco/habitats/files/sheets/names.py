@@ -26,6 +26,7 @@ WEIGHT = re.compile(
 DISTANCE = re.compile(f"(euclidean|cost|near)?(d|dist|distance|distancia|length|cost){_UNIT}|m|km|meters|metres")
 _END_WORDS = (("from", "to"), ("source", "target"), ("origin", "destination"), ("src", "dst"))
 
+SEARCHED_COLUMNS = 2000  # for telling names. One that lies further right is named with an option.
 CORNERS = {"", "unnamed: 0", "...1"}  # what stands above the row names
 # Names that a program may have made up: V1, X0, Column 3, Unnamed: 0, [,1], A, B, ...
 _MADE_UP = re.compile(r"[^\W\d]*[\s._:]*\d+|\[,\d+\]|[a-z]{1,3}|", re.IGNORECASE)
@@ -37,7 +38,8 @@ def plain(name: str) -> str:
 
 
 def named(names: Sequence[str], *patterns: re.Pattern[str]) -> list[int]:
-    return [index for index, name in enumerate(names) if any(each.fullmatch(plain(name)) for each in patterns)]
+    plains = map(plain, names[:SEARCHED_COLUMNS])
+    return [index for index, name in enumerate(plains) if any(each.fullmatch(name) for each in patterns)]
 
 
 def find_column(names: Sequence[str], wanted: str, width: int) -> int:
@@ -76,7 +78,7 @@ def plain_ends(names: Sequence[str]) -> tuple[int, int] | None:
 
 def worded_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """Two columns such as from_patch and to_patch, or origin and destination."""
-    plains = [plain(name) for name in names]
+    plains = [plain(name) for name in names[:SEARCHED_COLUMNS]]
     for index, name in enumerate(plains):
         for start, end in _END_WORDS:
             if name.startswith(start) or name.endswith(start):

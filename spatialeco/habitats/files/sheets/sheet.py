@@ -77,10 +77,11 @@ class Sheet:
     @cached_property
     def margin(self) -> int:
         """How many columns at the left are blank throughout."""
-        margin = 0
-        while not self.column(self.filled, margin).any():
-            margin += 1
-        return margin
+        if self.column(self.filled, 0).any():
+            return 0
+        starts, filled_cells = self._ends[self.filled], np.flatnonzero(self._cells)
+        first_of_each_row = filled_cells[np.searchsorted(filled_cells, starts)]
+        return int((first_of_each_row - starts).min())
 
     def where(self, index: int) -> str:
         """A row as a message names it."""
