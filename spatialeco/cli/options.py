@@ -153,6 +153,11 @@ def assignments(items: Sequence[str] | None) -> dict[str, Any]:
 
 
 def pairs(flag: str, items: Sequence[str] | None) -> dict[str, str]:
+    """What a repeatable NAME=VALUE option gives.
+
+    >>> pairs("--start", ["prey=0.5", "predator=0.1"])
+    {'prey': '0.5', 'predator': '0.1'}
+    """
     found: dict[str, str] = {}
     for item in items or ():
         name, equals, value = (part.strip() for part in item.partition("="))

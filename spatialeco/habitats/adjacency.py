@@ -25,6 +25,10 @@ class Adjacency:
     """The neighbors of site i are `targets[offsets[i]:offsets[i + 1]]`.
 
     `edits` says how rewiring made this graph from the original: rows of (site, site, +1 or -1).
+
+    >>> chain = Adjacency.from_edges(3, [[0, 1], [1, 2]])
+    >>> chain.offsets.tolist(), chain.targets.tolist()
+    ([0, 1, 3, 4], [1, 0, 2, 1])
     """
 
     offsets: np.ndarray

@@ -80,8 +80,12 @@ def read_contents(settings: Mapping[str, Any]) -> tuple[Contents, Report]:
 
 
 def describe_file(settings: Mapping[str, Any]) -> list[str]:
-    """The line on how the habitat's file is read, and a line for each warning. A generated habitat has none."""
-    if is_generated(settings["habitat"]) or isinstance(settings["habitat"], Habitat):
+    """The line on how the habitat's file is read, and a line for each warning. Other habitats have none.
+
+    >>> describe_file({"habitat": Upload("plot.csv", b"x,y\\n0,0\\n3,4\\n")})
+    ['Read plot.csv as 2 points, from x and y.']
+    """
+    if is_generated(settings["habitat"]) or not isinstance(settings["habitat"], str | Upload):
         return []
     return read_quietly(settings)[1].lines()
 

@@ -59,7 +59,11 @@ def check_radius(tree: cKDTree, radius: float, most_edges: int = MAX_EDGES) -> N
 
 
 def within_radius(places: np.ndarray, radius: float) -> Adjacency:
-    """Link every two points that are at most `radius` apart."""
+    """Link every two points that are at most `radius` apart.
+
+    >>> within_radius(np.array([[0, 0], [3, 4], [9, 9]]), 5).edges().tolist()
+    [[0, 1]]
+    """
     from scipy.spatial import cKDTree
 
     tree = cKDTree(places, balanced_tree=False)

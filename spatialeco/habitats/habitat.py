@@ -29,7 +29,12 @@ def check_limit(amount: float, limit: int, what: str, mend: str) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Habitat:
-    """`shape` is that of a state array; `mask`, if any, is true where a cell is habitat."""
+    """`shape` is that of a state array; `mask`, if any, is true where a cell is habitat.
+
+    >>> farm = Lattice((2, 2), mask=np.array([[True, False], [True, True]]))
+    >>> farm.cells, farm.sites, farm.site_numbers.tolist()
+    (4, 3, [0, 2, 3])
+    """
 
     shape: tuple[int, ...]
     mask: np.ndarray | None = None
@@ -72,7 +77,11 @@ class Habitat:
         return list(np.ndindex(self.shape)) if len(self.shape) == 2 else range(self.cells)
 
     def to_networkx(self) -> nx.Graph:
-        """The sites as nodes with `pos` attributes, in the order of the state array."""
+        """The sites as nodes with `pos` attributes, in the order of the state array.
+
+        >>> list(Lattice((1, 2)).to_networkx().edges)
+        [((0, 0), (0, 1))]
+        """
         import networkx as nx
 
         links = self.adjacency.edges()
@@ -93,6 +102,12 @@ def _staying_inside(step: int, wraps: bool) -> slice:
 
 @dataclass(frozen=True, eq=False)
 class Lattice(Habitat):
+    """A grid of cells, each beside 8 or 4 others.
+
+    >>> Lattice((3, 3), wrap=False, neighbors=4).adjacency.degrees.tolist()
+    [2, 3, 2, 3, 4, 3, 2, 3, 2]
+    """
+
     wrap: bool = True
     neighbors: int = 8
 
@@ -127,7 +142,12 @@ class Lattice(Habitat):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Graph(Habitat):
-    """Any network. One that was made from a lattice keeps its shape, and is drawn as a grid."""
+    """Any network. One that was made from a lattice keeps its shape, and is drawn as a grid.
+
+    >>> ponds = Graph((3,), links=Adjacency.from_edges(3, [[0, 2]]), names=["mill", "oak", "reed"])
+    >>> list(ponds.to_networkx().edges)
+    [('mill', 'reed')]
+    """
 
     links: Adjacency
     lattice: Lattice | None = None  # the one that `links` were rewired from
@@ -161,7 +181,11 @@ class Graph(Habitat):
 
 @dataclass(frozen=True, eq=False)
 class WellMixed(Habitat):
-    """Every step, each site draws its neighbors afresh from all sites. It has no lasting edges."""
+    """Every step, each site draws its neighbors afresh from all sites. It has no lasting edges.
+
+    >>> len(WellMixed((10, 10)).adjacency.edges())
+    0
+    """
 
     neighbors: int = 8
 

@@ -24,6 +24,11 @@ _HABITAT_VALUE = Parameter("habitat_value", 0, low=-float("inf"))
 
 
 def read_size(value: object) -> tuple[int, int]:
+    """Rows and columns.
+
+    >>> read_size("50x80"), read_size(20)
+    ((50, 80), (20, 20))
+    """
     sides = re.split(r"\s*[xX×]\s*", value.strip()) if isinstance(value, str) else _as_list(value)
     lengths = [_side_length(side) for side in sides]
     if len(lengths) not in (1, 2) or min(lengths) < 1:
@@ -175,7 +180,11 @@ def _is_the_presets_file(habitat: object, preset: Mapping[str, Any]) -> bool:
 
 
 def resolve(given: Mapping[str, Any], preset: Mapping[str, Any]) -> dict[str, Any]:
-    """Checked settings: as given, else the preset's, else the default. None means not given."""
+    """Checked settings: as given, else the preset's, else the default. None means not given.
+
+    >>> resolve({"size": "30"}, preset={"size": 100, "neighbors": 4})
+    {'habitat': 'lattice', 'size': (30, 30), 'neighbors': 4, 'wrap': True}
+    """
     for name in given:
         if name not in READERS:
             raise unknown("habitat setting", name, READERS)

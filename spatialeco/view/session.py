@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from spatialeco.errors import InputError
+from spatialeco.habitats.build import describe_file
 from spatialeco.rules.parameters import Parameter
 from spatialeco.simulation.setup import START, Setup
 from spatialeco.simulation.simulation import Simulation
@@ -116,6 +118,15 @@ class Session:
             problems.append(str(error))
             self._restart([self._menu.opening])
         return problems
+
+    def on_file(self) -> list[str]:
+        """How the habitat's file was read, and each warning."""
+        habitat = self.panes[0].choice.habitat if self._runs() else {}
+        if "habitat" not in habitat:
+            return []
+        with suppress(InputError):  # a running model needs its file no longer, so it may be gone
+            return describe_file(habitat)
+        return []
 
     def on_change(self, pane: int, name: str, value: str | float) -> None:
         """A parameter acts on the run as it goes. Any other field starts it again."""

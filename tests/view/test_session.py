@@ -92,6 +92,14 @@ def test_the_habitat_from_the_command_line_stays_across_models_and_links(here):
     assert "--habitat farm.csv" in session.on_repeat(0)["command"]
 
 
+@pytest.mark.filterwarnings("ignore:stems.csv")
+def test_the_page_says_how_the_file_from_the_command_line_was_read(here):
+    (here / "stems.csv").write_text("x,y\n0,0\n0,0\n1,0\n")
+    line, warning = opened("", habitat="stems.csv", radius=1).on_file()
+    assert line.startswith("Read stems.csv as 3 points") and warning.startswith("Warning: stems.csv: Places repeat")
+    assert opened("size=5").on_file() == opened("model=mutualism").on_file() == []
+
+
 def test_the_python_repeats_sliders_and_brush_strokes():
     session = opened("model=coffee&size=20x30")
     play(session, 10)

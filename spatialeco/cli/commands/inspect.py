@@ -9,7 +9,7 @@ import typer
 
 from spatialeco.cli import options
 from spatialeco.cli.tables import print_table
-from spatialeco.habitats.files.wording import some_of
+from spatialeco.habitats.files.wording import counted, some_of
 from spatialeco.storage import to_json
 
 if TYPE_CHECKING:
@@ -97,8 +97,9 @@ def _print(file: Path, facts: dict[str, Any], settings: dict[str, Any]) -> None:
         if rows:
             print_table(list(rows[0]), (row.values() for row in rows))
         return
-    print(
-        "\nSites: {sites:,}\nEdges: {edges:,}\nPatches: {patches:,}; the largest has {largest_patch:,} sites\n"
-        "Isolated sites: {isolated_sites:,}\nNeighbors of a site: {lowest_degree} to {highest_degree}, "
-        "{mean_degree:.2f} on average".format(**facts)
-    )
+    print(f"\nSites: {facts['sites']:,}")
+    print(f"Edges: {facts['edges']:,}")
+    print(f"Patches: {facts['patches']:,}; the largest has {counted(facts['largest_patch'], 'site')}")
+    print(f"Isolated sites: {facts['isolated_sites']:,}")
+    degrees = f"{facts['lowest_degree']} to {facts['highest_degree']}, {facts['mean_degree']:.2f} on average"
+    print(f"Neighbors of a site: {degrees}")

@@ -12,6 +12,8 @@ from spatialeco.rules.parameters import as_text
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import System
 
+_LINE_WIDTH, _MARGIN, _DEFAULT_WIDTH = 110, 20, 7  # characters
+
 
 def list_models(
     model: Annotated[str | None, typer.Argument(metavar="[MODEL]", help="A model's name or file.")] = None,
@@ -32,7 +34,7 @@ def list_models(
 
 
 def _describe(model: Declaration) -> None:
-    print(textwrap.fill(f"{model.name}: {model.summary}", 100))
+    print(textwrap.fill(f"{model.name}: {model.summary}", _LINE_WIDTH))
     if model.source:
         print(f"Source: {model.source}")
     if isinstance(model, Rule):
@@ -41,7 +43,8 @@ def _describe(model: Declaration) -> None:
         print(f"\nVariables: {', '.join(model.variables)}")
     print("\nParameters:")
     for each in model.parameters:
-        _entry(each.name, f"{as_text(each.default):<6} {each.meaning} ({each.allowed})", 7)
+        default = f"{as_text(each.default)} ".ljust(_DEFAULT_WIDTH)
+        _entry(each.name, f"{default}{each.meaning} ({each.allowed})", hanging=_DEFAULT_WIDTH)
     print("\nPresets (the first is the default):")
     for preset in model.presets:
         _entry(preset.name, preset.description)
@@ -55,5 +58,7 @@ def _assignments(values: Mapping[str, Any]) -> str:
 
 
 def _entry(name: str, text: str, hanging: int = 0) -> None:
-    indents = {"initial_indent": f"  {name:<17} ", "subsequent_indent": " " * (20 + hanging)}
-    print(textwrap.fill(text or "-", 110, **indents))  # type: ignore[arg-type]
+    """A name, with its text beside it. Later lines of the text stand `hanging` further in."""
+    margin = f"  {name} ".ljust(_MARGIN)
+    indent = " " * (_MARGIN + hanging)
+    print(textwrap.fill(text or "-", _LINE_WIDTH, initial_indent=margin, subsequent_indent=indent))

@@ -28,7 +28,12 @@ Source = str | os.PathLike[str] | Upload
 def read_file(
     source: Source, options: Options, has_radius: bool = False, states: Sequence[str] = ()
 ) -> tuple[Contents, Report]:
-    """What the file holds, and how it was read."""
+    """What the file holds, and how it was read.
+
+    >>> network, report = read_file(Upload("ponds.csv", b"from,to\\nmill,oak\\n"), Options())
+    >>> report.line
+    "Read ponds.csv as a network of 2 sites and 1 edge, with ends in 'from' and 'to'."
+    """
     if isinstance(source, Upload):
         return _read(source, None, options, has_radius, tuple(states))
     path = Path(source)

@@ -9,7 +9,11 @@ _LONGEST_NAME = 40
 
 
 def some_of(items: Iterable[object], most: int = 12) -> str:
-    """A list for a message. One that is cut short says so."""
+    """A list for a message. One that is cut short says so.
+
+    >>> some_of("abcde", most=2)
+    'a, b and 3 more'
+    """
     texts = [str(item) for item in items]
     shown = ", ".join(map(_shortened, texts[:most]))
     if len(texts) > most:
@@ -26,7 +30,11 @@ def counted(count: int, thing: str) -> str:
 
 
 def read_labels(items: Iterable[str]) -> dict[str, str]:
-    """From texts such as 1=prey. A label may itself hold an equals sign, or be blank."""
+    """From texts such as 1=prey. A label may itself hold an equals sign, or be blank.
+
+    >>> read_labels(["0=empty", "*=prey"])
+    {'0': 'empty', '*': 'prey'}
+    """
     labels: dict[str, str] = {}
     for item in items:
         label, equals, state = (part.strip() for part in item.rpartition("="))

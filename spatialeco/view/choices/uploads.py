@@ -7,7 +7,7 @@ from typing import Any
 from spatialeco.errors import InputError, unknown
 from spatialeco.habitats.build import from_contents, read_contents
 from spatialeco.habitats.files.contents import MAX_UPLOAD_BYTES, Points, Raster, Upload
-from spatialeco.habitats.files.wording import read_labels
+from spatialeco.habitats.files.wording import counted, read_labels
 from spatialeco.habitats.generate import check_radius
 from spatialeco.habitats.habitat import check_limit
 from spatialeco.habitats.settings import FILE_OPTIONS, resolve
@@ -29,7 +29,7 @@ def read_upload(name: object, data: bytes, options: Mapping[str, object]) -> tup
     line, *warnings = report.lines()
     if isinstance(contents, Raster):
         sites = from_contents(contents, settings).sites
-        line += f" That is {sites:,} sites; habitat_value can choose among {', '.join(contents.classes())}."
+        line += f" That is {counted(sites, 'site')}; habitat_value can choose among {', '.join(contents.classes())}."
     if isinstance(contents, Points):
         if "radius" not in settings:
             settings["radius"] = _first_radius(contents)

@@ -86,7 +86,10 @@ class App {
 
   async run() {
     const problems = await this.ask("open", { query: this.asked.toString() });
-    if (problems?.length) this.say(`Part of the link was left out. ${problems.slice(0, 3).join(" ")}`, true);
+    const ofFile = (await this.ask("file")) ?? [];
+    const ofLink = problems?.length ? ["Part of the link was left out.", ...problems.slice(0, 3)] : [];
+    const warns = ofLink.length > 0 || ofFile.length > 1;
+    if (warns || ofFile.length) this.say([...ofLink, ...ofFile].join(" "), warns);
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.setPlaying(this.wholePage && !calm && this.asked.get("view.play") !== "0");
     for (let before = performance.now(); !this.closed;) {

@@ -33,7 +33,9 @@ def to_ground(places: np.ndarray, system: System | None, reading: Reading) -> np
         return ground
     crs = _parse(system)
     unit = crs.axis_info[0].unit_conversion_factor  # to metres, or to radians
-    reading.notes.append(f"Its coordinate system is {crs.name}, in units of a {crs.axis_info[0].unit_name}.")
+    reading.notes.append(
+        f"Its coordinate system is {crs.name}, whose unit is the {crs.axis_info[0].unit_name.lower()}."
+    )
     if crs.is_geographic:
         return on_the_ground(places * round(np.degrees(unit), 9), True, reading)
     reading.basis.append("with distances in metres")

@@ -16,7 +16,11 @@ def is_unobserved(text: str) -> bool:
 
 
 def state_of(text: str, labels: Mapping[str, str]) -> str | None:
-    """The state that the user's labels give a cell. * does not take a missing value, which is no label."""
+    """The state that the user's labels give a cell. * does not take a missing value, which is no label.
+
+    >>> [state_of(text, {"0": "empty", "*": "prey"}) for text in ("0.0", "7", "NA")]
+    ['empty', 'prey', None]
+    """
     states = {plain_label(label): state for label, state in labels.items()}
     fallback = plain_label(NOT_OBSERVED) if is_unobserved(text) else ANY_OTHER
     return states.get(plain_label(text), states.get(fallback))

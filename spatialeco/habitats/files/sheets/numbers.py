@@ -39,7 +39,11 @@ def _in_thousands(text: str, mark: str) -> bool:
 
 
 def decimal_mark(texts: Sequence[str], semicolons: bool) -> str:
-    """Whether these cells use a decimal point or comma. "1,234" alone does not say."""
+    """Whether these cells use a decimal point or comma. "1,234" alone does not say.
+
+    >>> decimal_mark(["1,234", "0,5"], semicolons=False)
+    ','
+    """
     commas = [text for text in texts if "," in text and is_value(text)]
     points = [text for text in texts if "." in text and is_value(text)]
     for text in commas:
