@@ -18,6 +18,7 @@ MAX_UPLOAD_CELLS = 4_000_000
 USUAL_NODATA = (-999, -9999, -99999, -32767, -32768, -(2**31) + 1, -(2**31), 9999, 65535, 2**32 - 1)
 HUGE = 1e30
 _MOST_CLASSES = 30  # a raster with more values than this holds measurements
+_FEW_CLASSES = 8
 _SAMPLED_CELLS = 100_000
 
 
@@ -131,7 +132,8 @@ class Raster:
         if known.size > _SAMPLED_CELLS:
             known = np.random.default_rng(0).choice(known, _SAMPLED_CELLS)
         values = np.unique(known)
-        return len(values) > _MOST_CLASSES or bool((values != np.round(values)).any())
+        seldom_repeat = len(values) > _FEW_CLASSES and 2 * len(values) > known.size
+        return len(values) > _MOST_CLASSES or seldom_repeat or bool((values != np.round(values)).any())
 
     def mask(self, habitat_values: Sequence[float]) -> np.ndarray:
         if self.colored and not habitat_values:

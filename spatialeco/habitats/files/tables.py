@@ -9,7 +9,7 @@ from spatialeco.habitats.files.networks.edge_lists import read_edge_list
 from spatialeco.habitats.files.points.columns import read_points
 from spatialeco.habitats.files.rasters.cells import missing_cells
 from spatialeco.habitats.files.sheets import names
-from spatialeco.habitats.files.sheets.numbers import TRUTH, is_fraction
+from spatialeco.habitats.files.sheets.numbers import TRUTH, is_fraction, is_value
 from spatialeco.habitats.files.sheets.sheet import BLANK, Sheet
 from spatialeco.habitats.files.sheets.table import Table, find_table
 from spatialeco.habitats.files.wording import some_of
@@ -26,18 +26,20 @@ _CHOICES = "Say --read-as points (with --x-column and --y-column), edges, distan
 def read_sheet(sheet: Sheet) -> Contents:
     reading, options = sheet.reading, sheet.reading.options
     reading.heed("read_as", "header", "row_names", "decimal")
-    if matrix := matrices.find_named_matrix(sheet):
+    if matrix := matrices.find_named_matrix(sheet) or matrices.find_bare_triangle(sheet):
         return matrices.read_matrix(matrix, reading)
     table = find_table(sheet)
     if matrix := _as_matrix(table):
         return matrices.read_matrix(matrix, reading)
     kind = table.kind or _kind_from_options(table) or _guess_kind(table)
     if kind == "points":
+        _warn_if_points_may_be_distances(table)
         return read_points(table)
     if kind in ("edges", "distances"):
+        _warn_if_edges_may_be_a_web(table)
         return read_edge_list(table)
     raster = _read_raster(table)
-    if options.read_as is None and matrices.looks_like_a_network(raster.values):
+    if options.read_as is None and matrices.may_be_a_network(raster.values):
         reading.warnings.append(matrices.MAY_BE_A_NETWORK)
     elif options.header is None and _is_framed_by_coordinates(raster.values):
         reading.warnings.append(
@@ -145,6 +147,30 @@ def _has_lost_a_counting_column(table: Table) -> bool:
     """The first ends of a chain of edges, 1 2, 2 3, 3 4, look like row names."""
     guessed_row_names = table.row_names is not None and not table.names and table.reading.options.row_names is None
     return guessed_row_names and table.width <= 3 and len(np.unique(table.block)) > _MASK_VALUES
+
+
+def _warn_if_points_may_be_distances(table: Table) -> None:
+    """The first ends of a chain, 1 2 40.5, 2 3 70, look like the numbers of plants."""
+    if table.kind or table.names or table.row_names is None or table.reading.options.row_names or table.width != 2:
+        return
+    sites = {str(number) for number in range(len(table.rows) + 2)}
+    if sites.issuperset(table.distinct_texts(0)):
+        table.reading.warnings.append(
+            "Each row is taken for a plant's number and place, but it may hold two sites and the distance between "
+            "them. Say --read-as points or distances."
+        )
+
+
+def _warn_if_edges_may_be_a_web(table: Table) -> None:
+    """Such as the visits of each pollinator to each plant."""
+    if table.row_names is None or not table.names or table.width < 3 or table.reading.options.from_column:
+        return
+    has_named_rows = not any(map(is_value, table.sheet.texts_of(table.row_names[:_SAMPLED_ROWS])))
+    if has_named_rows and all(map(is_value, table.sheet.texts_of(np.unique(table.block[:_SAMPLED_ROWS])))):
+        table.reading.warnings.append(
+            "Each row is taken for an edge, but it may be a matrix between two sets of sites, which is not read. "
+            "R's as.data.frame.table, or stack in pandas, makes a list of edges of one."
+        )
 
 
 def _is_framed_by_coordinates(values: np.ndarray) -> bool:

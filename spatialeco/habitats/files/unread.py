@@ -42,6 +42,7 @@ _BY_FIRST_TEXT = {
     r"<\?xml|<!doctype": "XML, but not GraphML, GPX or KML. Export it as one of those, or as CSV",
     r"(\*network.*\s+)?\*vertices\s+\d": f"a Pajek network. {_TO_GRAPHML}",
     r"(strict\s+)?(di)?graph(\s+\S+)?\s*\{": f"a Graphviz network. {_TO_GRAPHML}",
+    r"%%MatrixMarket": "a Matrix Market file. Read it with scipy.io.mmread, or R's readMM, and write it as CSV",
     r"DSAA\n": f"a Surfer grid. {_TO_GEOTIFF}",
     r"ENVI\n|\[general\]\n|byteorder\s+[IM]\n": f"the header of a binary raster. {_TO_GEOTIFF}",
     r"(PROJCS|GEOGCS|PROJCRS|GEOGCRS)\[": "a coordinate system (.prj). Give the .shp or the grid that it belongs to",

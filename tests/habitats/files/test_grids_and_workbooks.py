@@ -80,3 +80,7 @@ def test_coordinates_around_a_raster_are_pointed_out():
     assert "--header --row-names" in read(text).warnings
     found = read(text, header=True, row_names=True)
     assert (found.habitat.shape, found.habitat.sites, found.warnings) == ((3, 4), 6, "")
+
+
+def test_a_small_raster_of_heights_says_that_it_is_a_mask():
+    assert "only as a mask" in read("712,715,730,741\n720,722,735,750\n726,731,744,760\n").warnings

@@ -158,7 +158,7 @@ def test_graph_formats_keep_names_and_drop_zero_weights(write, kind):
 
 def test_gml_as_igraph_writes_it():
     nodes = "".join(f"  node\n  [\n    id {number}\n  ]\n" for number in range(3))
-    edges = "edge [ source 0 target 1 weight 1e-05 ] edge [ source 1 target 0 ]"
+    edges = "edge [ source 0 target 1 weight 1e-05 _flow NaN cost -Inf ] edge [ source 1 target 0 ]"
     assert read(f'Creator "igraph"\nVersion 1\ngraph\n[\n  directed 0\n{nodes}{edges}\n]\n').edges == {"0-1"}
 
 
@@ -194,3 +194,26 @@ def test_distances_that_are_missing_or_mistyped_are_pointed_out():
 def test_a_fault_in_a_matrix_is_named(text, settings, words):
     with pytest.raises(InputError, match=words):
         read(text, **settings)
+
+
+@pytest.mark.parametrize("text", ["0\n5.5,0\n20,7,0\n30,40,50,0\n", "5.5\n20 7\n30 40 50\n"])
+def test_a_bare_triangle_of_distances(text):
+    found = read(text, radius=10)
+    assert (found.habitat.sites, found.edges) == (4, {"1-2", "2-3"})
+
+
+@pytest.mark.parametrize("header", ["n,InputID,TargetID,Distance", "OBJECTID,IN_FID,NEAR_FID,NEAR_DIST"])
+def test_the_distance_tables_of_gis_programs(header):
+    assert read(f"{header}\n1,1,2,5.5\n2,1,3,20.1\n3,2,3,7.2\n", radius=10).edges == {"1-2", "2-3"}
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        ("1 2 40\n2 3 900\n3 4 50\n", {"radius": 100}, "--read-as points or distances"),
+        (",bee,fly,ant\nrose,1,0,2\nsage,0,1,3\n", {"read_as": "edges"}, "between two sets"),
+        (framed(LINKS + np.eye(5, dtype=int)).to_csv(header=False, index=False), {}, "may be a network"),
+    ],
+)
+def test_what_may_be_another_kind_of_network_is_asked_about(text, settings, words):
+    assert words in read(text, **settings).warnings

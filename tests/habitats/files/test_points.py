@@ -133,3 +133,11 @@ def test_a_gbif_download_is_read_from_its_zip():
 @pytest.mark.parametrize(("given", "character"), [("tab", "\t"), ("\\t", "\t"), (";", ";"), (":", ":"), ("s", "s")])
 def test_a_separator_can_be_named(given, character):
     assert read("x y\n1,5 2,5\n".replace(" ", character), separator=given).contents.places.tolist() == [[1.5, 2.5]]
+
+
+def test_columns_are_numbered_as_in_the_file():
+    assert "from column 2 and column 3" in read("a,0.5,1\nb,2.5,3\n").report.line
+
+
+def test_a_column_of_words_such_as_mean_is_no_summary_row():
+    assert len(read("x,y,method\n0,0,mean\n1,0,mean\n").contents.places) == 2

@@ -14,6 +14,7 @@ from spatialeco.habitats.files.wording import counted, some_of
 from spatialeco.habitats.habitat import Graph
 
 _NO_SITE = -1
+_SAMPLED_ROWS = 1000
 _ZEROS = {word for word, value in TRUTH.items() if not value}
 
 
@@ -108,9 +109,8 @@ def _weight_column(table: Table, others: list[int]) -> int | None:
 
 def _holds_numbers(table: Table, column: int) -> bool:
     """In most rows, so that one mistyped weight does not turn every 0 into a link."""
-    cells, counts = np.unique(table.cells(column), return_counts=True)
-    are_numbers = [is_value(text) for text in table.sheet.texts_of(cells)]
-    return bool(2 * counts[are_numbers].sum() > len(table.rows))
+    texts = table.sheet.texts_of(table.cells(column)[:_SAMPLED_ROWS])
+    return 2 * sum(map(is_value, texts)) > len(texts)
 
 
 def _is_zero(table: Table, column: int) -> np.ndarray:

@@ -16,6 +16,10 @@ from spatialeco.habitats.habitat import Graph
 
 _GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"
 _WEIGHTS = ("weight", "value")  # the second is the usual name in GML
+# What other programs write and networkx refuses: 1e-05, NaN and Inf, and a key such as _pos.
+_FOREIGN_GML = re.compile(
+    r'(?P<quoted>"[^"]*")|(?<=\s)(?:(?P<whole>[-+]?\d+)(?P<power>[eE][-+]?\d+)|(?P<unbounded>[-+]?Inf|NaN)|_\w*)(?=\s)'
+)
 
 
 def read_graphml(text: str, reading: Reading) -> Graph:
@@ -66,10 +70,9 @@ def _flatten(graph: ElementTree.Element, reading: Reading) -> None:
 
 
 def read_gml(text: str, reading: Reading) -> Graph:
-    # networkx refuses a repeated edge unless the file says that it may have some, and a number such as 1e-05.
+    # networkx refuses a repeated edge unless the file says that it may have some.
     text = re.sub(r"\bgraph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
-    text = re.sub(r"(?<=\s)([-+]?\d+)([eE][-+]?\d+)(?=\s)", r"\1.0\2", text)
-    network = nx.parse_gml(text, label=None)
+    network = nx.parse_gml(_FOREIGN_GML.sub(_as_networkx_spells_it, text), label=None)
     for _, attributes in network.nodes(data=True):
         drawn = attributes.get("graphics")
         if isinstance(drawn, dict) and "x" in drawn and "y" in drawn and "x" not in attributes:
@@ -78,6 +81,14 @@ def read_gml(text: str, reading: Reading) -> Graph:
     if len(set(labels.values())) == len(network):
         network = nx.relabel_nodes(network, labels)
     return _as_habitat(network, "GML", reading)
+
+
+def _as_networkx_spells_it(found: re.Match[str]) -> str:
+    if found["whole"]:
+        return f"{found['whole']}.0{found['power']}"
+    if found["unbounded"]:
+        return found[0].upper()
+    return found["quoted"] or f"key{found[0]}"
 
 
 def _as_habitat(network: nx.Graph, format_name: str, reading: Reading) -> Graph:

@@ -18,7 +18,7 @@ from spatialeco.habitats.habitat import Graph, check_limit
 
 FEWEST_SITES = 3
 MAY_BE_A_NETWORK = (
-    "It is read as a raster, but it is square and symmetric with an empty diagonal, so it may be a network. "
+    "It is read as a raster, but it is square and symmetric, so it may be a network. "
     "Say --read-as matrix (links), distances (with --radius) or raster."
 )
 _WORDS = TRUTH | {"-": np.nan, "–": np.nan, "inf": np.nan}
@@ -34,6 +34,13 @@ def looks_like_a_network(values: np.ndarray) -> bool:
     if values.shape[0] != values.shape[1] or len(values) < FEWEST_SITES or np.nan_to_num(values.diagonal()).any():
         return False
     return _is_symmetric(values) and bool(np.nan_to_num(values).any())
+
+
+def may_be_a_network(values: np.ndarray) -> bool:
+    """As `looks_like_a_network`, or with each site linked to itself."""
+    if values.shape[0] == values.shape[1] > FEWEST_SITES and (values.diagonal() == 1).all() and not values.all():
+        return _is_symmetric(values)
+    return looks_like_a_network(values)
 
 
 def _is_symmetric(values: np.ndarray) -> bool:
@@ -144,6 +151,22 @@ def find_bare_matrix(table: Table) -> SiteMatrix | None:
     if len(set(sites)) != len(block):
         sites = numbered_sites(len(block))
     return SiteMatrix(sites, sheet.numbers(block, table.rows, _WORDS))
+
+
+def find_bare_triangle(sheet: Sheet) -> SiteMatrix | None:
+    """Rows of 1, 2, 3, ... numbers: the lower half of a matrix, with its diagonal if that is all 0."""
+    reading, rows = sheet.reading, sheet.filled
+    is_wanted = reading.options.read_as in ("matrix", "distances") or reading.has_radius
+    if not is_wanted or len(rows) < FEWEST_SITES:
+        return None
+    if any(len(sheet.cells(row)) != length for length, row in enumerate(rows.tolist(), 1)):
+        return None
+    block = np.full((len(rows), len(rows)), BLANK, np.int32)
+    block[np.tril_indices(len(rows))] = np.concatenate([sheet.cells(row) for row in rows.tolist()])
+    values = sheet.numbers(block, rows, _WORDS)
+    if np.nan_to_num(values.diagonal()).any():
+        values = np.pad(values, [(1, 0), (0, 1)], constant_values=np.nan)  # the first site has no row
+    return SiteMatrix(numbered_sites(len(values)), values)
 
 
 def numbered_sites(count: int) -> list[str]:

@@ -52,7 +52,7 @@ def _guess_kind(array: np.ndarray, reading: Reading) -> str:
     has_fractions = array.shape[1] == 2 and array.dtype.kind == "f" and bool((array % 1 > 0).any())
     if reading.has_radius or has_fractions:
         return "points"
-    if matrices.looks_like_a_network(array):
+    if matrices.may_be_a_network(array):
         reading.warnings.append(matrices.MAY_BE_A_NETWORK)
     return "raster"
 

@@ -24,7 +24,10 @@ WEIGHT = re.compile(
     "count|n|freq(uency)?|flow|flux|visits|interactions?|p|prob(ability)?"
 )
 DISTANCE = re.compile(f"(euclidean|cost|near)?(d|dist|distance|distancia|length|cost){_UNIT}|m|km|meters|metres")
-_END_WORDS = (("from", "to"), ("source", "target"), ("origin", "destination"), ("src", "dst"))
+_END_WORDS = (
+    *(("from", "to"), ("source", "target"), ("origin", "destination"), ("src", "dst")),
+    *(("inputid", "targetid"), ("infid", "nearfid")),  # the distance tables of QGIS and ArcGIS
+)
 
 SEARCHED_COLUMNS = 2000  # for telling names. One that lies further right is named with an option.
 CORNERS = {"", "unnamed: 0", "...1"}  # what stands above the row names

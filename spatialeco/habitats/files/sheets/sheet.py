@@ -98,9 +98,11 @@ class Sheet:
                 self.reading.notes.append(remark)
 
     def refuse_a_summary_row(self) -> None:
+        """A word such as "mean" that other rows hold too is only a value."""
         last = self.filled[-1]
-        for text in self.row(last):
-            if _SUMMARY.fullmatch(text):
+        between = self._cells[self._ends[self.filled[0] + 1] : self._ends[last]]  # the first may be a header
+        for cell, text in zip(self.cells(last), self.row(last), strict=True):
+            if _SUMMARY.fullmatch(text) and cell not in between:
                 raise InputError(f"{self.where(last)} is a {brief(text)} row, and not data. Remove it.")
 
     def block(self, rows: np.ndarray) -> np.ndarray:

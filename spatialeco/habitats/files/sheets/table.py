@@ -31,6 +31,7 @@ class Table:
     names: list[str] = field(default_factory=list)
     kind: str | None = None  # as the user or the names say
     row_names: np.ndarray | None = None
+    columns_before: int = 0  # in the file: a blank margin, and the row names
 
     @property
     def reading(self) -> Reading:
@@ -48,7 +49,7 @@ class Table:
         """A column as a message names it."""
         if column < len(self.names) and self.names[column]:
             return self.names[column]
-        return f"column {column + 1}"
+        return f"column {self.columns_before + column + 1}"
 
     def find(self, wanted: str) -> int:
         return names.find_column(self.names, wanted, max(self.width, len(self.names)))
@@ -104,7 +105,8 @@ def with_first_row_as_header(table: Table) -> Table:
 
 
 def _without_columns(table: Table, count: int) -> Table:
-    return replace(table, names=table.names[count:], block=table.block[:, count:])
+    before = table.columns_before + count
+    return replace(table, names=table.names[count:], block=table.block[:, count:], columns_before=before)
 
 
 def _blank_margin(table: Table) -> int:
