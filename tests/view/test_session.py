@@ -180,6 +180,18 @@ def test_a_notebook_view_shares_its_model():
     assert (view.model.steps, view.model.growth, len(view.model.agents)) == (0, 0.5, 34)
 
 
+def test_the_options_for_reading_a_file_stay_out_of_the_link(tmp_path):
+    path = tmp_path / "farm.csv"
+    path.write_text("0,0,1\n0,2,1\n0,0,1\n")
+    settings = {"habitat": str(path), "habitat_value": [0, 2], "neighbors": 4}
+    session = Session(Menu(Setup.resolve("predator-prey", None, None, 1, settings)))
+    session.on_open()
+    assert session.describe(None)["link"].endswith("&habitat=given&neighbors=4&seed=1")
+    session.on_upload(0, "farm.csv", {"habitat_value": "0"}, path.read_bytes())
+    assert "habitat" not in session.describe(None)["link"]
+    assert "--habitat-value 0" in session.on_repeat(0)["command"]
+
+
 def test_a_busy_port_and_a_size_past_the_limit_are_refused(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "in use" in cli("view --no-browser --port", taken.getsockname()[1], code=2).err

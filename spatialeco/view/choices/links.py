@@ -1,6 +1,7 @@
 """A set-up as the query of a link. The settings of a second run begin with `b.`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from urllib.parse import parse_qsl, urlencode
 
@@ -34,11 +35,14 @@ def _fields(menu: Menu, choice: Choice) -> dict[str, str]:
 def _run_fields(menu: Menu, choice: Choice) -> dict[str, str]:
     """A link names no file: it can ask for the habitat that the page was opened with, but not for an upload."""
     setup = menu.setup(choice)
-    fields, habitat = run_link_fields(setup), setup.habitat["habitat"]
+    habitat = setup.habitat["habitat"]
     if is_generated(habitat):
+        fields = run_link_fields(setup)
         return fields | {"habitat": habitat} if menu.given_habitat else fields
+    shaping = {name: value for name, value in setup.habitat.items() if name in SHAPING}  # not how the file is read
+    fields = run_link_fields(replace(setup, habitat={"habitat": habitat, **shaping}))
     if menu.has_given_habitat(choice):
-        return {name: fields[name] for name in fields if name not in READERS or name in SHAPING} | {"habitat": GIVEN}
+        return fields | {"habitat": GIVEN}
     return {name: fields[name] for name in fields if name not in READERS}
 
 
