@@ -18,13 +18,24 @@ from spatialeco import Model
 ROUNDS, UPDATES = (1, 2e7) if QUICK else (15, 2e8)
 LARGE, HUGE = (1000, 2000) if QUICK else (8000, 20000)
 MODELS = {"predator-prey": {}, "coffee": {"tau": 10}, "ants": {}}
+SETTLED = 60  # steps after which the ants of `coffee` move only now and then
 
 
 def ours(name: str, side: int, updates: float = UPDATES, threads: int = 1, **settings: Any) -> Timer:
     model = Model(name, size=side, rng=1, threads=threads, **MODELS[name], **settings)
-    model.advance(1 if "engine" in settings else 60 if side < 10000 else 2)  # past the ants' settling
-    steps = max(10 if name == "coffee" else 2, int(updates / side**2))
+    is_slow = "engine" in settings or side >= HUGE
+    model.advance(1 if is_slow else SETTLED)
+    whole_cycle = MODELS[name].get("tau", 2)
+    steps = max(whole_cycle, int(updates / side**2))
     return rivals.timer(lambda: model.advance(steps), side * side * steps)
+
+
+def step_by_step(side: int) -> Timer:
+    """As Mesa's tools run a model: Python has its turn between any two steps."""
+    model = Model("predator-prey", size=side, rng=1)
+    model.step()
+    steps = int(UPDATES / 10 / side**2)
+    return rivals.timer(lambda: [model.step() for _ in range(steps)], side * side * steps)
 
 
 def at_once(timers: list[Timer]) -> Timer:
@@ -44,6 +55,7 @@ def contenders() -> dict[str, Timer]:
         timers[f"predator-prey 1000, {habitat}"] = ours("predator-prey", 1000, UPDATES / 8, habitat=habitat)
     everywhere = {"habitat": "small-world", "rewiring": 1}
     timers["predator-prey 1000, random graph"] = ours("predator-prey", 1000, UPDATES / 8, **everywhere)
+    timers["predator-prey 100, single steps"] = step_by_step(100)
     timers["predator-prey 100, Mesa agents"] = ours("predator-prey", 100, 2e4, engine="agents")
     timers |= {f"{name} {LARGE}": ours(name, LARGE) for name in MODELS}
     timers[f"predator-prey {HUGE}"] = ours("predator-prey", HUGE)

@@ -91,6 +91,17 @@ def test_a_new_model_and_a_running_one_see_any_change(monkeypatch, tmp_path):
     assert set(stale) == set()
 
 
+def test_a_loop_over_a_global_gives_each_value_its_own_cover(monkeypatch):
+    """Sites are independent, so the cover is birth / (birth + death), with a binomial error."""
+    birth, side = 0.2, 100
+    rule = plants(lambda near, p: DEATH, spread=Transition("empty", "plant", lambda near, p: birth))
+    for death in (0.1, 0.4, 0.8):
+        monkeypatch.setattr(sys.modules[__name__], "DEATH", death)
+        _, occupied = run(rule, size=side).advance(50)[-1]
+        cover = birth / (birth + death)
+        assert occupied / side**2 == pytest.approx(cover, abs=4 * np.sqrt(cover * (1 - cover)) / side)
+
+
 @pytest.mark.parametrize("is_known", [True, False])
 def test_so_does_a_table_that_is_too_large_to_fill(is_known):
     climate = Climate()
