@@ -128,6 +128,8 @@ def _option(name: str, value: Any) -> list[str]:
 def _link_text(name: str, value: Any) -> str:
     if name == "size":
         return size_text(value)
+    if name == "habitat_value" and isinstance(value, tuple):
+        return " ".join(map(str, value))
     if value is None:
         return ""
     return value if isinstance(value, str) else exact_text(value)

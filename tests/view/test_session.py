@@ -100,6 +100,25 @@ def test_the_page_says_how_the_file_from_the_command_line_was_read(here):
     assert opened("size=5").on_file() == opened("model=mutualism").on_file() == []
 
 
+@pytest.mark.parametrize(
+    ("data", "options", "sites"),
+    [
+        (b"1,2,0\n3,3,0\n", {"habitat_value": "1, 3"}, 3),
+        (
+            b"x,y,t,i\n0,0,1,a\n0,0,2,b\n",
+            {"time_column": "t", "state_column": "i", "label": "*=prey", "radius": "1"},
+            1,
+        ),
+        (b"1 2 40.5\n1 3 900\n", {"read_as": "distances", "radius": "50", "skip_missing": "yes"}, 3),
+    ],
+)
+def test_an_upload_with_options_can_be_described_and_repeated(data, options, sites):
+    session = opened("model=predator-prey&size=5")
+    session.on_upload(0, "a.csv", options, data)
+    assert session.panes[0].run.habitat.sites == sites
+    assert "a.csv" not in session.describe(None)["link"] and "--habitat a.csv" in session.on_repeat(0)["command"]
+
+
 def test_the_python_repeats_sliders_and_brush_strokes():
     session = opened("model=coffee&size=20x30")
     play(session, 10)
