@@ -18,6 +18,8 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
+from spatialeco.rules.inputs import Watched
+
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_double, _DOUBLES, _DOUBLES, _DOUBLES)
 _ANY_LENGTH = 2**40  # a C pointer does not say how long its array is
@@ -39,9 +41,19 @@ def writes_in_place(equations: Callable[..., Any]) -> bool:
     return len(inspect.signature(equations).parameters) == 3
 
 
-@lru_cache(maxsize=32)
 def compiled(equations: Any, kinks: Any, variables: Dimensions, constants: Dimensions) -> Any:
     """The function, or None if it uses more of Python than numba knows."""
+    return _compiled(equations, kinks, variables, constants, _watched(equations, kinks).inputs().stamp)
+
+
+@lru_cache(maxsize=32)
+def _watched(*functions: Any) -> Watched:
+    return Watched(each for each in functions if each is not None)
+
+
+@lru_cache(maxsize=32)
+def _compiled(equations: Any, kinks: Any, variables: Dimensions, constants: Dimensions, stamp: object) -> Any:
+    """numba builds the values of globals into the code, so it holds only for this `stamp` of them."""
     scope = {
         "V": namedtuple("V", dict(variables)),  # type: ignore[misc]
         "P": namedtuple("P", dict(constants)),  # type: ignore[misc]
