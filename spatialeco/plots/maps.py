@@ -21,7 +21,7 @@ from spatialeco.rules.declaration import PALETTE
 
 _MOST_TICKS = 11
 _LETTERS_ACROSS = 40  # of tick labels, in a panel's width
-_NO_CLASS = {"none": "#E6E6E6", "undecided": "#BDBDBD"}
+_NO_CLASS = {"none": "#E6E6E6", "undecided": "#BDBDBD", "a tie": "#FFFFFF"}
 _CLASS_COLORS = [*PALETTE, *(to_hex(colormaps["tab20b"](number)) for number in range(20))]
 
 

@@ -143,3 +143,15 @@ def test_an_interval_stays_in_the_range_of_its_measure(column, values, ends):
 def test_every_set_of_survivors_of_five_species_has_its_own_color():
     names = ["none", "undecided", *map(str, range(31))]
     assert len(set(class_colors(names).values())) == len(names)
+
+
+def test_a_tie_between_outcomes_goes_to_neither():
+    runs = pd.DataFrame({"x": [1, 1, 2, 2], "y": 1, "outcome": ["chaos", "point", "point", "point"]})
+    (legend,) = plots.plot_outcomes([({}, runs)], "x", "y").legends
+    assert {text.get_text() for text in legend.get_texts()} == {"a tie", "point"}
+
+
+def test_a_map_with_both_signs_has_zero_in_the_middle_of_its_colors():
+    runs = pd.DataFrame({"x": [1, 2], "y": 1, "lyapunov": [-0.03, 0.002]})
+    (image,) = plots.plot_mean_maps(runs, "x", "y", {"lyapunov": ""}).axes[0].images
+    assert image.norm(0) == 0.5 and list(image.colorbar.get_ticks()) == [-0.03, 0, 0.002]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
 from scipy import stats
 
@@ -30,7 +31,8 @@ def plot_outcomes(parts: Parts, x: str, y: str) -> Figure:
 
 
 def _commonest(outcomes: pd.Series) -> str:
-    return outcomes.mode()[0]
+    modes = outcomes.mode()
+    return modes[0] if len(modes) == 1 else "a tie"
 
 
 def plot_mean_maps(runs: pd.DataFrame, x: str, y: str, columns: Mapping[str, str]) -> Figure:
@@ -38,9 +40,20 @@ def plot_mean_maps(runs: pd.DataFrame, x: str, y: str, columns: Mapping[str, str
     figure, axes = grid_of_panels(list(columns.values()))
     means = runs.groupby([x, y], sort=False)[list(columns)].mean().reset_index()
     for panel, name in zip(axes, columns, strict=True):
-        lowest = 0 if _possible_range(runs[name]) == (0, 1) else None  # or noise in a steady share takes every color
-        figure.colorbar(draw_map(panel, means, x, y, means[name], cmap="viridis", vmin=lowest), ax=panel)
+        cells = draw_map(panel, means, x, y, means[name], **_coloring(runs[name], means[name]))
+        if isinstance(cells.norm, TwoSlopeNorm):  # each half has its own scale, so each end needs a number
+            figure.colorbar(cells, ax=panel, ticks=[means[name].min(), 0, means[name].max()], format="{x:.2g}")
+        else:
+            figure.colorbar(cells, ax=panel)
     return figure
+
+
+def _coloring(column: pd.Series, means: pd.Series) -> dict[str, object]:
+    if _possible_range(column) == (0, 1):  # from 0, or noise in a steady share takes every color
+        return {"cmap": "viridis", "vmin": 0}
+    if means.min() < 0 < means.max():  # the sign matters most, as that of a Lyapunov exponent does
+        return {"cmap": "RdBu_r", "norm": TwoSlopeNorm(0, means.min(), means.max())}
+    return {"cmap": "viridis"}
 
 
 def plot_means(runs: pd.DataFrame, x: str, columns: Mapping[str, str], by: Sequence[str]) -> Figure:
