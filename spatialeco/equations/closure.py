@@ -37,6 +37,7 @@ class Closure:
         self._p, self._states = Values(values), len(rule.states)
         self._tables: dict[Phase, list[_StateTable]] = {}
         self._listed: dict[Phase, tuple[Table, Rows]] = {}
+        self._by_cover: dict[Phase, Table] = {}  # those whose rows change with the cover
         self._fliers = [rule.code(each.state) for each in rule.dispersal]
         self._flight = np.array([values[each.flight] if each.flight else 0.0 for each in rule.dispersal])
         self._rewiring = np.array([values[each.rewiring] if each.rewiring else 0.0 for each in rule.dispersal])
@@ -131,8 +132,13 @@ class Closure:
             return self._tables[phase]
         rule, degrees = self._rule, {HABITAT_GRAPH: (self.neighbors, self.neighbors)}
         cover = dict(zip(rule.states, shares.tolist(), strict=True))
-        table = Table(rule, self._values, phase, rule.tallies(self._values), degrees, cover)
-        listed = table.fill(_MOST_KEYS)
+        if phase in self._by_cover:  # it has been checked, and what it reads is known
+            table = self._by_cover[phase]
+            table.cover = cover
+            listed = table.rows(_MOST_KEYS)
+        else:
+            table = Table(rule, self._values, phase, rule.tallies(self._values), degrees, cover)
+            listed = table.fill(_MOST_KEYS)
         if listed is None:
             raise InputError(f"A transition of {rule.name} counts too many states for a mean field. Use fewer.")
         # Each state has its own rows here, so a key need not hold the state's code.
@@ -142,7 +148,9 @@ class Closure:
             key = sum(count * stride for count, stride in zip(counts, strides[own], strict=False))
             rows[own][key] = row
         parts = [self._state_table(table, own, rows[own], strides[own]) for own in range(self._states)]
-        if not table.reads_cover:
+        if table.reads_cover:
+            self._by_cover[phase] = table
+        else:
             self._tables[phase], self._listed[phase] = parts, (table, listed)
         return parts
 

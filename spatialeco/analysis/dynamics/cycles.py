@@ -20,17 +20,19 @@ class _Effort(NamedTuple):
     tolerance: float
     noise: float  # in a gain, as a share of the ray
     halvings: int
+    legs: int  # of the longest turn. After each, a solution that has come to rest is given up.
 
 
 _THOROUGH = _Effort(
-    np.concatenate([np.geomspace(1e-4, 0.01, 16, endpoint=False), np.linspace(0.1, 1, 90) ** 2]), 1e-11, 3e-9, 20
+    np.concatenate([np.geomspace(1e-4, 0.01, 16, endpoint=False), np.linspace(0.1, 1, 90) ** 2]), 1e-11, 3e-9, 20, 1
 )
-_SPARING = _Effort(np.linspace(0.1, 1, 10) ** 2, 1e-9, 3e-7, 8)
+_SPARING = _Effort(np.linspace(0.1, 1, 10) ** 2, 1e-9, 3e-7, 8, 100)
 _PATIENCE = 30  # turns at the equilibrium's slowest rate
 _SLOWEST_RATE = 1e-3
 _CLOSES_WITHIN = 1e-6  # a larger gain at a change of sign is a jump, where the ray meets a saddle's separatrix
 _SAME_PERIOD = 1e-5
 _MOMENTS = 400
+_AT_REST = 1e-4  # the distance from a stable equilibrium, in shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +52,10 @@ def find_cycles(equations: Equations, rests: list[Equilibrium]) -> list[Cycle]:
     if not in_a_plane(equations):
         raise InputError("Cycles are traced for two differential equations. Use an orbit diagram.")
     cycles: list[Cycle] = []
+    sinks = [rest.point for rest in rests if rest.stability == "stable"]
     for rest in rests:
         if rest.stability != "saddle" and has_all(equations, rest):
-            for cycle in _Ray(equations, rest).cycles():
+            for cycle in _Ray(equations, rest, sinks).cycles():
                 if not any(_same(cycle, known) for known in cycles):
                     cycles.append(cycle)
     return sorted(cycles, key=lambda cycle: np.ptp(cycle.orbit[:, 0]))
@@ -70,9 +73,9 @@ def _same(one: Cycle, other: Cycle) -> bool:
 class _Ray:
     """From an equilibrium, straight up or down the last variable: whichever side the one before it falls on."""
 
-    def __init__(self, equations: Equations, rest: Equilibrium) -> None:
+    def __init__(self, equations: Equations, rest: Equilibrium, sinks: list[np.ndarray]) -> None:
         form = equations.form
-        self._solver, self._foot = form.solver, rest.point
+        self._solver, self._foot, self._sinks = form.solver, rest.point, sinks
         self._effort = _SPARING if form.is_costly else _THOROUGH
         self._patience = longest_period(rest)
         height = self._foot[-1]
@@ -101,15 +104,20 @@ class _Ray:
     def _turn(self, distance: float) -> tuple[float, float]:
         """The gain of one turn, and its time. Both are NaN if the solution does not come back."""
         start, falls = self._foot + distance * self._span, (len(self._foot) - 2, self._foot[-2])
-        try:
-            path = self._solver.run(
-                start, [self._patience], tolerance=self._effort.tolerance, falls=falls, most_events=1
-            )
-        except InputError:  # it blows up
-            return np.nan, np.nan
-        if not len(path.events):
-            return np.nan, np.nan
-        return (path.events[0, -1] - self._foot[-1]) / self._span[-1] - distance, path.event_times[0]
+        since = 0.0
+        for until in np.linspace(0, self._patience, self._effort.legs + 1)[1:]:
+            try:
+                path = self._solver.run(
+                    start, [until], since=since, tolerance=self._effort.tolerance, falls=falls, most_events=1
+                )
+            except InputError:  # it blows up
+                break
+            if len(path.events):
+                return (path.events[0, -1] - self._foot[-1]) / self._span[-1] - distance, path.event_times[0]
+            start, since = path.values[-1], until
+            if any(np.abs(start - sink).max() < _AT_REST for sink in self._sinks):
+                break
+        return np.nan, np.nan
 
     def _gain(self, distance: float, sign: float = 1) -> float:
         gain, _ = self._turn(distance)

@@ -44,7 +44,7 @@ def portrait(equations: Equations, rests: list[Equilibrium]) -> Portrait:
     inner = [each for each in rests if has_all(equations, each)]
     saddles = [each for each in rests if each.stability == "saddle"]
     on_corner = any(is_on_corner(equations, each.point) for each in inner)
-    return Portrait(inner, saddles, find_cycles(equations, inner), on_corner)
+    return Portrait(inner, saddles, find_cycles(equations, rests), on_corner)
 
 
 def is_on_corner(equations: Equations, point: np.ndarray) -> bool:
