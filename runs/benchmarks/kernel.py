@@ -15,7 +15,7 @@ from rivals import Timer
 
 from spatialeco import Model
 
-ROUNDS, UPDATES = (1, 2e7) if QUICK else (15, 2e8)
+ROUNDS, UPDATES = (1, 2e7) if QUICK else (9, 2e8)
 LARGE, HUGE = (1000, 2000) if QUICK else (8000, 20000)
 MODELS = {"predator-prey": {}, "coffee": {"tau": 10}, "ants": {}}
 SETTLED = 60  # steps after which the ants of `coffee` move only now and then
@@ -47,7 +47,7 @@ def at_once(timers: list[Timer]) -> Timer:
 def contenders() -> dict[str, Timer]:
     timers = {}
     for side in (100, 1000):
-        if rivals.chouca_is_installed():
+        if rivals.chouca_can_run():
             timers[f"chouca {side}"] = rivals.chouca(side, int(UPDATES / 5 / side**2))
         timers[f"NumPy {side}"] = rivals.plain_numpy(side, max(1, int(UPDATES / 20 / side**2)))
         timers |= {f"{name} {side}": ours(name, side) for name in MODELS}

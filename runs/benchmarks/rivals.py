@@ -1,34 +1,51 @@
-"""What the kernel is timed against. Each rival runs `predator-prey` and counts the states every step."""
+"""What the kernel is timed against. Each rival counts the states at every step."""
 
 import shutil
 import subprocess
 import time
 from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 Timer = Callable[[], float]  # does some work, and returns cell updates a second
 MIGRATION, ATTACK, DEATH = 0.5, 0.8, 0.2
 
+# It answers each line "MODEL SIDE STEPS" with the seconds that they took, and the cover of each state at the end.
 CHOUCA = f"""
 suppressMessages(library(chouca))
-model <- camodel(
-  transition("empty", "prey", ~ {MIGRATION} * q["prey"]),
-  transition("prey", "predator", ~ {ATTACK} * q["predator"]),
-  transition("predator", "empty", ~ {DEATH}),
-  wrap = TRUE, neighbors = 8, all_states = c("empty", "prey", "predator"))
+options(warn = -1)
+models <- list(
+  `predator-prey` = camodel(
+    transition("empty", "prey", ~ {MIGRATION} * q["prey"]),
+    transition("prey", "predator", ~ {ATTACK} * q["predator"]),
+    transition("predator", "empty", ~ {DEATH}),
+    wrap = TRUE, neighbors = 8, all_states = c("empty", "prey", "predator")),
+  # The library's own copy of this one names states that it does not have, and fails.
+  epidemy = camodel(
+    transition("empty", "host", ~ 1 - 0.95 ^ (4 * q["host"])),
+    transition("host", "parasite", ~ 1 - 0.5 ^ (4 * q["parasite"])),
+    transition("parasite", "empty", ~ 1),
+    wrap = TRUE, neighbors = 4, all_states = c("empty", "host", "parasite")))
 control <- list(engine = "compiled", precompute_probas = TRUE, console_output_every = 0,
                 save_covers_every = 1, save_snapshots_every = 0)
 requests <- file("stdin", "r")
 while (length(request <- readLines(requests, 1))) {{
-  asked <- as.integer(strsplit(request, " ")[[1]])
-  start <- generate_initmat(model, rep(1 / 3, 3), asked[1], asked[1])
-  seconds <- function(steps) system.time(run_camodel(model, start, 0:steps, control))[["elapsed"]]
+  words <- strsplit(request, " ")[[1]]
+  if (is.null(models[[words[1]]])) models[[words[1]]] <- ca_library(words[1])
+  model <- models[[words[1]]]
+  side <- as.integer(words[2])
+  start <- generate_initmat(model, rep(1 / model$nstates, model$nstates), side, side)
+  seconds <- function(steps) system.time(run <<- run_camodel(model, start, 0:steps, control))[["elapsed"]]
   seconds(1)  # compiles, the first time
-  cat(seconds(asked[2] + 1) - seconds(1), "\\n")  # its set-up is not held against it
+  setting_up <- seconds(1)  # is not held against it
+  taken <- seconds(as.integer(words[3]) + 1) - setting_up
+  cat(taken, tail(run$output$covers, 1)[-1], "\\n")
   flush(stdout())
 }}
 """
+_CLOCK_TICK = 0.001  # R's, in seconds
 
 
 def timer(work: Callable[[], object], updates: int) -> Timer:
@@ -40,20 +57,39 @@ def timer(work: Callable[[], object], updates: int) -> Timer:
     return rate
 
 
-def chouca_is_installed() -> bool:
-    check = ["Rscript", "-e", "library(chouca)"]
-    return bool(shutil.which("Rscript")) and subprocess.run(check, capture_output=True).returncode == 0
+@cache
+def chouca_can_run() -> bool:
+    """If not, it says why. A run is tried, since chouca loads some of what it needs only then."""
+    if not shutil.which("Rscript"):
+        print("chouca is skipped: there is no Rscript here.\n")
+        return False
+    tried = subprocess.run(["Rscript", "-e", CHOUCA], input="predator-prey 10 1\n", capture_output=True, text=True)
+    if tried.returncode:
+        print(f"chouca is skipped, because R says: {' '.join(tried.stderr.split())}\n")
+    return tried.returncode == 0
+
+
+@cache
+def _r() -> subprocess.Popen[str]:
+    return subprocess.Popen(["Rscript", "-e", CHOUCA], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+class Result(NamedTuple):
+    rate: float
+    covers: list[float]
+
+
+def run_chouca(model: str, side: int, steps: int) -> Result:
+    """From equal shares of all states."""
+    process = _r()
+    assert process.stdin and process.stdout
+    print(model, side, steps, file=process.stdin, flush=True)
+    seconds, *covers = map(float, process.stdout.readline().split())
+    return Result(side * side * steps / max(seconds, _CLOCK_TICK), covers)
 
 
 def chouca(side: int, steps: int) -> Timer:
-    process = subprocess.Popen(["Rscript", "-e", CHOUCA], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-
-    def rate() -> float:
-        assert process.stdin and process.stdout
-        print(side, steps, file=process.stdin, flush=True)
-        return side * side * steps / float(process.stdout.readline())
-
-    return rate
+    return lambda: run_chouca("predator-prey", side, steps).rate
 
 
 def plain_numpy(side: int, steps: int) -> Timer:

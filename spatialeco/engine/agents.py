@@ -11,14 +11,15 @@ import mesa
 import numpy as np
 from mesa.discrete_space import Cell, DiscreteSpace, FixedAgent
 
+from spatialeco.engine.memo import Memo
 from spatialeco.engine.random import ORIGIN, PARTNER, STREAMS_PER_STATE, TAKE_OFF, TRANSITION, Draws
 from spatialeco.engine.spaces import network_of, space_of
 from spatialeco.engine.world import World
 from spatialeco.errors import at_step
 from spatialeco.habitats.habitat import WellMixed, check_limit
-from spatialeco.rules.near import HABITAT_GRAPH, Near, Tally
+from spatialeco.rules.near import HABITAT_GRAPH, Tally
 from spatialeco.rules.rule import OUTSIDE
-from spatialeco.rules.table import DRAW_RANGE, thresholds
+from spatialeco.rules.table import DRAW_RANGE
 
 MAX_AGENTS = 1_000_000
 
@@ -56,18 +57,16 @@ class Site(FixedAgent):
             return [engine.sites[engine.draws.pick(slot, PARTNER, habitat.cells)] for slot in slots]
         if graph != HABITAT_GRAPH:
             return [engine.sites[cell.coordinate] for cell in _cells_beside(engine.own_spaces[graph][self.number])]
-        agents = [agent for cell in _cells_beside(self.cell) for agent in cell.agents]
-        return [agent for agent in agents if isinstance(agent, Site) and agent is not self]
+        sites = map(engine.site_on.get, _cells_beside(self.cell))
+        return [site for site in sites if site is not None and site is not self]
 
     def look_around(self) -> None:
         """For each species that flies, a flight may bring the state of a random site."""
         engine = self.engine
         self.visitors = {}
-        for code, (species, tally) in enumerate(engine.world.tallies.items()):
-            streams = STREAMS_PER_STATE * code
-            if tally.flight and engine.draws.draw(self.number, TAKE_OFF + streams) < round(tally.flight * DRAW_RANGE):
-                origin = engine.draws.pick(self.number, ORIGIN + streams, len(engine.sites))
-                self.visitors[species] = engine.sites[origin].state
+        for species, origins in engine.flights.items():
+            if self.number in origins:
+                self.visitors[species] = origins[self.number].state
 
     def shows(self, species: str) -> bool:
         return self.visitors.get(species, self.state) == species
@@ -77,22 +76,24 @@ class Site(FixedAgent):
         if tally.flight:  # a site also counts what has flown in to itself
             in_view = [*in_view, self]
         if tally.state is None:
-            return sum(site.state is not None for site in in_view)
-        return sum(site.shows(tally.state) for site in in_view)
+            return sum([site.state is not None for site in in_view])
+        return sum([site.shows(tally.state) for site in in_view])
 
     def decide(self) -> None:
         """Choose `next_state` from the rule's probabilities."""
         if self.state is None:
             self.next_state = None
             return
-        engine, world = self.engine, self.engine.world
-        near = Near(self.state, world.tallies, self.count, engine.cover.__getitem__)
-        probabilities = world.rule.probabilities(near, world.p, engine.phase)
-        draw = engine.draws.draw(self.number, TRANSITION)
-        self.next_state = world.rule.states[bisect_right(thresholds(probabilities), draw)]
+        engine = self.engine
+        thresholds = engine.memo.thresholds(self.state, self.count)
+        self.next_state = engine.world.rule.states[bisect_right(thresholds, engine.site_draws[self.number])]
 
     def update(self) -> None:
         self.state = self.next_state
+
+    def remove(self) -> None:
+        self.engine.site_on.pop(self.cell, None)
+        super().remove()
 
 
 def _cells_beside(cell: Cell) -> list[Cell]:
@@ -105,20 +106,24 @@ class AgentsEngine:
         habitat = world.habitat
         check_limit(habitat.cells, MAX_AGENTS, "agents", "Use the kernel engine or a smaller size.")
         self.model, self.world = model, world
-        self.draws = Draws(world.seed, 0)
+        self.site_on: dict[Cell, Site] = {}
+        self._site_class = site_class
+        self.flights: dict[str, dict[int, Site]] = {}
+        self._draw(step=0)
         self.space = space_of(habitat, model.random)
         names = dict(enumerate(world.rule.states))
         self.sites = [
             site_class(model, self, cell, number, names.get(int(state[number])))
             for number, cell in enumerate(self.space)
         ]
+        self.site_on = {site.cell: site for site in self.sites}
         self.own_spaces = self._networks(world)
         self._left_as = self._site_states()
         self._found_changed = False
 
     def __getstate__(self) -> dict[str, object]:
         """The world holds a rule, which needs care to pickle. The model's workings put it back."""
-        return {name: value for name, value in vars(self).items() if name != "world"}
+        return {name: value for name, value in vars(self).items() if name not in ("world", "memo")}
 
     def _networks(self, world: World) -> dict[str, DiscreteSpace]:
         graphs = world.own_graphs
@@ -133,8 +138,9 @@ class AgentsEngine:
 
     @property
     def state(self) -> np.ndarray:
-        code = self.world.rule.code
-        return np.array([OUTSIDE if site.state is None else code(site.state) for site in self.sites], np.uint8)
+        states, code = self._site_states(), self.world.rule.code
+        codes = {state: OUTSIDE if state is None else code(state) for state in set(states)}
+        return np.array([codes[state] for state in states], np.uint8)
 
     def counts(self) -> np.ndarray:
         return np.bincount(self.state, minlength=OUTSIDE)[: len(self.world.rule.states)]
@@ -148,11 +154,32 @@ class AgentsEngine:
             self.own_spaces = self._networks(world)
         self.world = world
 
+    def _draw(self, step: int) -> None:
+        self.draws = Draws(self.world.seed, step)
+        self.site_draws = self.draws.of_all(self.world.habitat.cells, TRANSITION)
+
+    def _flights(self) -> dict[str, dict[int, Site]]:
+        """For each species that flies, and the number of each site where a flight lands, the site that it left."""
+        flights, cells = {}, len(self.sites)
+        for code, (species, tally) in enumerate(self.world.tallies.items()):
+            if tally.flight:
+                streams, threshold = STREAMS_PER_STATE * code, round(tally.flight * DRAW_RANGE)
+                draws = self.draws.of_all(cells, TAKE_OFF + streams)
+                landings = [number for number, draw in enumerate(draws) if draw < threshold]
+                flights[species] = {
+                    each: self.sites[self.draws.pick(each, ORIGIN + streams, cells)] for each in landings
+                }
+        return flights
+
     def advance(self, step: int, most: int, watched: np.ndarray) -> np.ndarray:
         self._found_changed = self.was_changed_from_outside()
-        self.draws = Draws(self.world.seed, step)
+        self._draw(step)
+        self.flights = self._flights()
         self.phase = self.world.rule.phases(range(step, step + 1), self.world.p)[0]
         self.cover = self.world.cover(self.counts())
+        # Sites of another class may change what the rule reads as they go.
+        is_pure = self._site_class is Site and self.world.rule.chances.inputs().known
+        self.memo = Memo(self.world, self.phase, self.cover, remembers=is_pure)
         sites = self.model.agents.select(agent_type=Site)
         with at_step(step):
             sites.do("look_around")

@@ -26,6 +26,7 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
 _SHARED_SOURCES = [Path(__file__).with_name(name) for name in ("code_cache.py", "jit.py", "random.py")]
+_KERNEL = Path(__file__).with_name("kernel")
 _NAME_LENGTH = 24  # hex digits of a digest; Windows limits the length of a path
 _SEAL_BYTES = hashlib.sha256().digest_size
 
@@ -36,7 +37,7 @@ class CodeCache(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = function.__name__
         self._module = function.__module__
-        self._folder = _folder_for(Path(inspect.getfile(function)).parent)
+        self._folder = _folder_for(_package_of(Path(inspect.getfile(function))))
 
     def load_overload(self, argument_types: object, context: Any) -> CompileResult | None:
         if self._folder is None:
@@ -79,12 +80,17 @@ def _seal(path: Path, code: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + code).digest()
 
 
+def _package_of(file: Path) -> Path:
+    """The folder of all that a function in this file may call."""
+    return _KERNEL if _KERNEL in file.parents else file.parent
+
+
 @cache
 def _folder_for(package: Path) -> Path | None:
     """A folder named for the package's sources, or None if there are no sources or the user has no home."""
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     try:
-        sources = [path.read_bytes() for path in [*sorted(package.glob("*.py")), *_SHARED_SOURCES]]
+        sources = [path.read_bytes() for path in [*sorted(package.rglob("*.py")), *_SHARED_SOURCES]]
         digest = hashlib.sha256(b"".join(sources)).hexdigest()
         return Path(home or Path.home() / ".cache", "spatialeco", digest[:_NAME_LENGTH]).absolute()
     except (OSError, RuntimeError):

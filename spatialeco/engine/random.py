@@ -6,6 +6,12 @@ SplitMix64 (Steele, Lea and Flood 2014) started from a hash of seed, step and pu
 kernel can nearly always decide on the top byte alone.
 """
 
+from typing import TypeVar
+
+import numpy as np
+
+Whole = TypeVar("Whole", int, np.ndarray)  # one number, or an array of uint64
+
 GAMMA = 0x9E3779B97F4A7C15
 FIRST_MULTIPLIER = 0xBF58476D1CE4E5B9
 SECOND_MULTIPLIER = 0x94D049BB133111EB
@@ -18,7 +24,7 @@ START, TRANSITION, PARTNER, TAKE_OFF, ORIGIN = 0, 2, 4, 6, 8
 STREAMS_PER_STATE = 4
 
 
-def word(stream: int, index: int) -> int:
+def word(stream: int, index: Whole) -> Whole:
     """The 64 bits at `index` of a stream. The shifts and multipliers are SplitMix64's."""
     z = (stream + (index + 1) * GAMMA) & _MASK
     z = ((z ^ z >> 30) * FIRST_MULTIPLIER) & _MASK
@@ -37,13 +43,17 @@ class Draws:
     def __init__(self, seed: int, step: int) -> None:
         self._root = word(word(0, seed), step)
 
-    def draw(self, site: int, purpose: int) -> int:
+    def draw(self, site: Whole, purpose: int) -> Whole:
         """Uniform on 0 .. 2^32 - 1."""
         top_stream, low_stream = word(self._root, purpose), word(self._root, purpose + 1)
         group, place = divmod(site, 8)
-        top_bytes = word(top_stream, group).to_bytes(8, "little")
+        top_byte = (word(top_stream, group) >> 8 * place) % 256
         low_bits = word(low_stream, site) >> (WORD_BITS - LOW_BITS)
-        return top_bytes[place] * 2**LOW_BITS + low_bits
+        return top_byte * 2**LOW_BITS + low_bits
+
+    def of_all(self, sites: int, purpose: int) -> list[int]:
+        """The draw of each site, which is far quicker than one by one."""
+        return self.draw(np.arange(sites, dtype=np.uint64), purpose).tolist()
 
     def pick(self, index: int, purpose: int, among: int) -> int:
         """Uniform on 0 .. among - 1."""

@@ -18,7 +18,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from spatialeco.rules.inputs import Watched
+from spatialeco.rules.watching.inputs import Watched
 
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_double, _DOUBLES, _DOUBLES, _DOUBLES)

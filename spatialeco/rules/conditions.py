@@ -3,10 +3,10 @@
 from numbers import Integral, Real
 
 from spatialeco.errors import InputError
-from spatialeco.rules.inputs import Watched
 from spatialeco.rules.parameters import Values
-from spatialeco.rules.randomness import generator_states
 from spatialeco.rules.transitions import Line, When
+from spatialeco.rules.watching.inputs import Watched
+from spatialeco.rules.watching.randomness import generator_states
 
 Phase = tuple[bool, ...]  # which of a rule's conditions hold on a step
 
@@ -18,7 +18,7 @@ class Condition:
         self.when = when
         self._line = line
         self._watched = Watched([when])
-        self._is_random = False
+        self.is_random = False
 
     @property
     def is_predictable(self) -> bool:
@@ -35,14 +35,14 @@ class Condition:
             return self._ask(steps, p)
         before = generator_states(inputs.generators)
         answers = self._ask(steps, p)
-        if self._is_random or generator_states(inputs.generators) != before:
+        if self.is_random or generator_states(inputs.generators) != before:
             self._note_randomness()
         return answers
 
     def try_out(self, p: Values) -> bool:
         """The answer for step 0. Randomness from a source that cannot be watched shows when it is asked again."""
         (answer,) = self.answers(range(1), p)
-        if self.is_predictable or self.has_memory or self._is_random:
+        if self.is_predictable or self.has_memory or self.is_random:
             return answer
         if any(self._ask(range(1), p) != [answer] for _ in range(_TRIES)):
             self._note_randomness()
@@ -65,7 +65,7 @@ class Condition:
         return answers
 
     def _note_randomness(self) -> None:
-        self._is_random = True
+        self.is_random = True
         self._line.warn(
             "This `when` is random, so a run cannot be repeated from its seed. To repeat it, draw the steps "
             "beforehand, as in when=lambda step, p: step in fires."

@@ -61,12 +61,17 @@ class Declaration:
 
     def values(self, preset: str | None = None, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
         """Every parameter's checked value: as given, else the preset's, else the default."""
-        names = [each.name for each in self.parameters]
-        for name in given or {}:
-            if name not in names:
-                raise unknown(f"{self.name} parameter", name, names)
-        chosen = {**self.preset(preset).settings, **(given or {})}
-        return {each.name: each.read(chosen.get(each.name, each.default)) for each in self.parameters}
+        defaults = {each.name: each.default for each in self.parameters}
+        of_preset = {name: value for name, value in self.preset(preset).settings.items() if name in defaults}
+        return self.checked({**defaults, **of_preset, **(given or {})})
+
+    def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The values of some parameters, each read as its own kind of number."""
+        known = {each.name: each for each in self.parameters}
+        for name in given:
+            if name not in known:
+                raise unknown(f"{self.name} parameter", name, known)
+        return {name: known[name].read(value) for name, value in given.items()}
 
 
 def check_names(kind: str, names: Sequence[str], reserved: Iterable[str]) -> None:

@@ -2,18 +2,20 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import reduce
 from itertools import cycle
+from operator import add
 from typing import Any
 
 from spatialeco.errors import InputError, unknown
 from spatialeco.rules.colors import drawable_colors
 from spatialeco.rules.conditions import Condition, Phase
 from spatialeco.rules.declaration import EMPTY_COLOR, PALETTE, Declaration, check_names
-from spatialeco.rules.inputs import Watched
 from spatialeco.rules.near import HABITAT_GRAPH, Near, Tally
 from spatialeco.rules.parameters import Rate, Values
 from spatialeco.rules.table import TOLERANCE, Table
 from spatialeco.rules.transitions import Dispersal, Transition, Vote, function_of, line_of, see
+from spatialeco.rules.watching.inputs import Watched
 
 OUTSIDE = 255  # the state code of a cell that is not habitat
 MAX_STATES = 64
@@ -130,15 +132,16 @@ class Rule(Declaration):
             for state in self.states
         }
 
+    def transitions_from(self, state: str, phase: Phase) -> list[Transition | Vote]:
+        return [each for each in self._leaving[state] if each.when is None or phase[self._whens.index(each.when)]]
+
     def probabilities(self, near: Near, p: Values, phase: Phase) -> list[float]:
         """The probability of each next state of a site."""
-        applying = [
-            each for each in self._leaving[near.own] if each.when is None or phase[self._whens.index(each.when)]
-        ]
+        applying = self.transitions_from(near.own, phase)
         first = self._summed([each for each in applying if each.first], near, p)
         others = self._summed([each for each in applying if not each.first], near, p)
-        others[self._codes[near.own]] += max(0.0, 1 - sum(others))
-        left = max(0.0, 1 - sum(first))
+        others[self._codes[near.own]] += max(0.0, 1 - _total(others))
+        left = max(0.0, 1 - _total(first))
         return [early + left * late for early, late in zip(first, others, strict=True)]
 
     def _summed(self, transitions: Sequence[Transition | Vote], near: Near, p: Values) -> list[float]:
@@ -149,7 +152,7 @@ class Rule(Declaration):
                 if target not in self._codes:
                     raise InputError(f"{unknown(f'{self.name} state', target, self.states)} {see([transition])}")
                 totals[self._codes[target]] += min(1.0, max(0.0, chance))
-        if sum(totals) > 1 + TOLERANCE:
+        if _total(totals) > 1 + TOLERANCE:
             raise InputError(
                 f"The chances of leaving {near.own} add up to {sum(totals):g}. Lower the rates, or mark "
                 f"the transition that wins with first=True. {see(transitions)}"
@@ -203,6 +206,11 @@ class Rule(Declaration):
         degrees = {HABITAT_GRAPH: (degree, degree)}
         table = Table(self, values, phase, self.tallies(values), degrees, self.shares(preset.start))
         table.warn_if_random(table.rows() or {})
+
+
+def _total(chances: Sequence[float]) -> float:
+    """From Python 3.12 on, `sum` rounds in another way than the kernel does."""
+    return reduce(add, chances)
 
 
 def _chances(transition: Transition | Vote, near: Near, p: Values) -> dict[str, float]:

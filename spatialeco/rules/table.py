@@ -11,11 +11,11 @@ from typing import Any, Protocol
 
 from spatialeco.errors import InputError
 from spatialeco.rules.conditions import Phase
-from spatialeco.rules.inputs import Inputs, Watched
 from spatialeco.rules.near import Near, Tally, state_names
 from spatialeco.rules.parameters import Values
-from spatialeco.rules.randomness import generator_states
 from spatialeco.rules.transitions import Transition, Vote, function_of, line_of, see
+from spatialeco.rules.watching.inputs import Inputs, Watched
+from spatialeco.rules.watching.randomness import generator_states
 
 TOLERANCE = 1e-9
 DRAW_RANGE = 2**32
@@ -76,6 +76,13 @@ class Table:
         self._degrees = degrees
         self._names = state_names(rule.states)
         self._has_drawn = False  # whether a random generator moved while the rows were listed
+
+    def set_reads(self, own: int, tallies: Iterable[Tally]) -> None:
+        order = {None: -1} | {state: code for code, state in enumerate(self.rule.states)}
+        self.reads[own] = sorted(tallies, key=lambda tally: (order[tally.state], tally.graph))
+
+    def situations(self, own: int) -> list[Situation]:
+        return [(own, counts) for counts in _possible(self.reads[own], self._degrees)]
 
     def most(self, tally: Tally) -> int:
         _, neighbors = self._degrees[tally.graph]
@@ -148,8 +155,7 @@ class Table:
                 where = f" (with {seen})" if seen else ""
                 raise InputError(f"In {self.rule.name}{where}: {error}") from error
         if len(known) > len(counts):
-            order = {None: -1} | {state: code for code, state in enumerate(self.rule.states)}
-            self.reads[own] = sorted(known, key=lambda tally: (order[tally.state], tally.graph))
+            self.set_reads(own, known)
             raise NewTally
         return row
 
@@ -207,7 +213,7 @@ class Table:
             if self.strides(own)[-1] > max_keys:
                 return None
             try:
-                rows |= {(own, counts): self.row(own, counts) for counts in _possible(self.reads[own], self._degrees)}
+                rows |= {situation: self.row(*situation) for situation in self.situations(own)}
                 own += 1
             except NewTally:
                 continue

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatialeco.engine.kernel.geometry import new_state
 from spatialeco.engine.kernel.random import scatter
+from spatialeco.engine.planning.geometry import new_state
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.habitats.build import Built
 from spatialeco.habitats.files.contents import Options, Points, Raster, Upload

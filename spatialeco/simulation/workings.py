@@ -7,8 +7,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from spatialeco.engine.kernel.engine import KernelEngine, available_cores
-from spatialeco.engine.kernel.geometry import new_state
+from spatialeco.engine.planning.engine import KernelEngine, available_cores
+from spatialeco.engine.planning.geometry import new_state
 from spatialeco.engine.world import Engine, World
 from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.build import build
@@ -63,7 +63,8 @@ class Workings:
     def repeatable(self) -> bool:
         """Whether the set-up alone, as a command gives it, repeats this run."""
         has_borrowed_name = self.setup.model in AUTOMATA and not is_built_in(self.setup.rule)
-        return not (self.edited or has_borrowed_name)
+        has_random_when = any(each.is_random for each in self.setup.rule.conditions)
+        return not (self.edited or has_borrowed_name or has_random_when)
 
     @property
     def has_lost_watched(self) -> bool:
@@ -76,7 +77,7 @@ class Workings:
         return counts
 
     def set(self, parameters: Mapping[str, Any]) -> None:
-        world = self._world_with(self.setup.rule.values(given={**self.world.values, **parameters}))
+        world = self._world_with({**self.world.values, **self.setup.rule.checked(parameters)})
         self.engine.enter(world)
         self.world, self.edited = world, True
 

@@ -94,7 +94,7 @@ def test_after_painting_and_new_parameters():
 
 @pytest.mark.parametrize("habitat", ["lattice", "small-world", "well-mixed"])
 def test_for_any_number_of_threads(habitat, monkeypatch):
-    monkeypatch.setattr("spatialeco.engine.kernel.engine.CELLS_PER_THREAD", 1000)
+    monkeypatch.setattr("spatialeco.engine.planning.engine.CELLS_PER_THREAD", 1000)
     models = [Model("coffee", habitat=habitat, size=(211, 157), rng=1, threads=count) for count in (1, 2, 7)]
     for model in models:
         model.advance(8)
@@ -103,7 +103,7 @@ def test_for_any_number_of_threads(habitat, monkeypatch):
 
 
 def test_threads_stop_on_the_step_of_an_extinction(monkeypatch):
-    monkeypatch.setattr("spatialeco.engine.kernel.engine.CELLS_PER_THREAD", 100)
+    monkeypatch.setattr("spatialeco.engine.planning.engine.CELLS_PER_THREAD", 100)
     alone, shared = (
         Model("predator-prey", "prey-alone", size=20, rng=1, threads=count, stop_when_extinct="predator")
         for count in (1, 3)

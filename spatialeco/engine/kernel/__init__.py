@@ -37,7 +37,7 @@ Prey reads one tally, with the stride 4, so the key is 1 + 3 * 4:
 Its row says that it never falls empty, stays prey with the chance 0.7, and otherwise becomes a predator:
 
 >>> from spatialeco.engine.kernel.arrays import LATTICE, UNDECIDED
->>> from spatialeco.engine.kernel.plans import filled_plan
+>>> from spatialeco.engine.planning.plans import filled_plan
 >>> plan = filled_plan(table, rows, graphs={HABITAT_GRAPH: LATTICE})
 >>> (plan.thresholds[13] / 2**32).round(3).tolist()
 [0.0, 0.7, 1.0]
@@ -62,10 +62,9 @@ The middle is site 4. With seed 5, the top byte of its draw on step 0 is 209, so
 Where to read on
 ----------------
 stepping   The main loop: for each chunk of sites, find the keys and decide.
-keys       From counts to keys. The counting is in `lattices`, `rewiring`, `graphs` and `flights`.
-outcomes   From keys and draws to the next states. `registers` does that faster for small tables.
-arrays     What the compiled code is given: a Plan from `plans`, and a Space from `geometry`.
-engine     The Python side, which gets each step's plan from `tables` and shares the work among threads.
+counting   From the neighbors to keys: on lattices, in graphs, and with flights.
+deciding   From keys and draws to the next states; or by a traced rule's formulas, where no table will do.
+arrays     What the compiled code is given. `engine/planning`, the Python side, makes them.
 
-The rest are tools: `random`, `bits`, `bulk`, and the machine instructions of `simd` and `vectors`.
+The rest are `random` and the `tools`.
 """

@@ -1,11 +1,11 @@
 """The numbers that `engine/random.py` defines, compiled."""
 
 import numpy as np
-from numpy import uint8, uint64
+from numpy import uint8, uint32, uint64
 
 from spatialeco.engine.jit import helper, inlined, kernel
-from spatialeco.engine.kernel.bits import BYTE_BITS, place_in_word, whole_words
-from spatialeco.engine.kernel.simd import multiply_high
+from spatialeco.engine.kernel.tools.bits import BYTE_BITS, place_in_word, whole_words
+from spatialeco.engine.kernel.tools.simd import multiply_high
 from spatialeco.engine.random import FIRST_MULTIPLIER, GAMMA, LOW_BITS, SECOND_MULTIPLIER, START, WORD_BITS
 
 LAST_TOP_BYTE = 255
@@ -57,6 +57,16 @@ def whole_draw(top: int, low_stream: uint64, site: int) -> int:
 
 
 @helper
+def fill_draws(tops: np.ndarray, low_stream: uint64, first: int, count: int, draws: np.ndarray) -> None:
+    """The whole draws of `count` sites from `first`, as floats."""
+    counter = uint64(low_stream) + uint64(first) * uint64(GAMMA)
+    for index in range(count):
+        counter += uint64(GAMMA)
+        low_bits = np.int32(_mixed(counter) >> uint64(WORD_BITS - LOW_BITS))
+        draws[index] = tops[index] * 2.0**LOW_BITS + low_bits
+
+
+@helper
 def draw(root: uint64, site: int, purpose: int) -> int:
     shared = word(word(root, purpose), whole_words(site))
     top = uint8(shared >> uint64(BYTE_BITS * place_in_word(site)))
@@ -67,6 +77,16 @@ def draw(root: uint64, site: int, purpose: int) -> int:
 def pick(stream: uint64, index: int, among: int) -> uint64:
     """Uniform on 0 .. among - 1."""
     return multiply_high(word(stream, index), uint64(among))
+
+
+@helper
+def pick_many(stream: uint64, first: int, stride: int, steps: np.ndarray, among: int, picked: np.ndarray) -> None:
+    """`pick` for each index first + stride * step. Vectors have no 128-bit product, so it is made of two halves."""
+    start, gap = uint64(stream) + uint64(first + 1) * uint64(GAMMA), uint64(stride) * uint64(GAMMA)
+    half, count = uint64(WORD_BITS // 2), uint64(uint32(among))
+    for index in range(len(steps)):
+        bits = _mixed(start + uint64(steps[index]) * gap)
+        picked[index] = ((bits >> half) * count + (uint64(uint32(bits)) * count >> half)) >> half
 
 
 @helper

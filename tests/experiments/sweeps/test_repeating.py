@@ -134,6 +134,16 @@ def test_a_rule_made_in_python_gets_no_command_that_runs_another(cli, here):
         cli("report out --replay 1")
 
 
+def test_a_random_when_gets_no_command(here, model):
+    edit(model / "moss.py", "step % 2 == 0", "random.random() < 0.5")
+    edit(model / "moss.py", "from pathlib", "import random\nfrom pathlib")
+    with pytest.warns(UserWarning, match="cannot be repeated"):
+        run = Model("model/moss.py", rng=1)
+        run.advance(3)
+    save_run(run, "run")
+    assert json.loads((here / "run/run.json").read_text())["command"] is None
+
+
 @pytest.mark.parametrize("when", [None, lambda step, p: step == 7])
 def test_a_chance_above_1_at_some_value_is_found_before_any_run(here, when):
     spreading = Transition("empty", "moss", lambda near, p: p.growth * near.moss, when=when)

@@ -13,8 +13,10 @@ from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 from numba.types import Type
 
-from spatialeco.engine.kernel.bits import HALF_BITS, LOWER_HALF
-from spatialeco.engine.kernel.vectors import LANES, WORD, Call, every, lanes_within, repeated
+from spatialeco.engine.kernel.tools.bits import HALF_BITS, LOWER_HALF
+from spatialeco.engine.kernel.tools.vectors import BYTES, LANES, WORD, Call, every, lanes_within, repeated
+
+_COPIED_AT_ONCE = 16
 
 Intrinsic = tuple[Signature, Callable[[BaseContext, ir.IRBuilder, Signature, Sequence[ir.Value]], ir.Value | None]]
 
@@ -34,6 +36,18 @@ def keep_apart(typing: Context) -> Intrinsic:
         call.builder.function.attributes.add("noinline")
 
     return written_by(write, types.none())
+
+
+@intrinsic
+def keep_scalar(typing: Context) -> Intrinsic:
+    """The loop that calls this is not turned into vector instructions, which are slow at fetching scattered bytes."""
+
+    return written_by(lambda call: _keep_as_written(call.builder), types.none())
+
+
+def _keep_as_written(builder: ir.IRBuilder) -> None:
+    """An empty instruction, which the compiler may neither move nor look into."""
+    builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
 
 
 @intrinsic
@@ -71,6 +85,41 @@ def matches(typing: Context, array: Type, start: Type, count: Type, low: Type, s
         return builder.and_(builder.bitcast(inside, WORD), wanted)
 
     return written_by(write, types.uint64(array, types.int64, types.int64, types.uint8, types.uint8))
+
+
+@intrinsic
+def count_in_blocks(typing: Context, array: Type, count: Type, code: Type) -> Intrinsic:
+    """How many of the first `count` bytes are `code`. They must be whole blocks, and at most 255 of them."""
+
+    def write(call: Call, array: ir.Value, count: ir.Value, code: ir.Value) -> ir.Value:
+        builder = call.builder
+        by_lane, wanted = cgutils.alloca_once_value(builder, every(0)), repeated(builder, code)
+        with call.each_block(count) as start:
+            is_code = builder.icmp_unsigned("==", call.load(array, start), wanted)
+            builder.store(builder.add(builder.load(by_lane), builder.zext(is_code, BYTES)), by_lane)
+        wide = builder.zext(builder.load(by_lane), ir.VectorType(ir.IntType(32), LANES))
+        add_up = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(wide.type.element, [wide.type]), f"llvm.vector.reduce.add.v{LANES}i32"
+        )
+        return builder.zext(builder.call(add_up, [wide]), WORD)
+
+    return written_by(write, types.int64(array, types.int64, types.uint8))
+
+
+@intrinsic
+def copy_in_blocks(typing: Context, source: Type, first: Type, count: Type, target: Type, start: Type) -> Intrinsic:
+    """target[start:] = source[first : first + count], and up to a block more, so both arrays need padding."""
+
+    def write(
+        call: Call, source: ir.Value, first: ir.Value, count: ir.Value, target: ir.Value, start: ir.Value
+    ) -> None:
+        builder = call.builder
+        with cgutils.for_range_slice(builder, WORD(0), count, WORD(_COPIED_AT_ONCE)) as (done, _):
+            _keep_as_written(builder)
+            block = call.load(source, builder.add(first, done), _COPIED_AT_ONCE)
+            call.store(block, target, builder.add(start, done))
+
+    return written_by(write, types.none(source, types.int64, types.int64, target, types.int64))
 
 
 @intrinsic

@@ -4,8 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spatialeco.engine.kernel.arrays import CHUNK, LATTICE, PADDING, WELL_MIXED, Scratch, Space, aligned
-from spatialeco.engine.kernel.bits import WORD_BYTES
+from spatialeco.engine.kernel.arrays import (
+    BATCH,
+    CHUNK,
+    EDGES_AT_ONCE,
+    LATTICE,
+    MOST_REGISTERS,
+    PADDING,
+    WELL_MIXED,
+    Scratch,
+    Space,
+    aligned,
+)
+from spatialeco.engine.kernel.tools.bits import WORD_BYTES
 from spatialeco.engine.world import World
 from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.habitat import Graph, Habitat, Lattice, WellMixed
@@ -16,6 +27,7 @@ BAND_CELLS = 4 * CHUNK
 MIN_BAND_ROWS = 8
 _EDGES_PER_EDIT = 3  # with fewer, following all the edges is quicker than correcting the lattice
 _TARGET_BITS = 32
+_MOST_IN_A_BYTE = 255
 
 
 def new_state(cells: int) -> np.ndarray:
@@ -49,8 +61,7 @@ class Geometry:
             return {name: (0, most) for name, (_, most) in self._degrees.items()}
         return self._degrees
 
-    def scratch(self, rule: Rule, wide: bool) -> Scratch:
-        """`wide` keys and counts are for tables that are too large for 16 bits."""
+    def scratch(self, rule: Rule) -> Scratch:
         space = self.space
         most_neighbors = max(most for _, most in self._degrees.values())
         most_tallies = len(rule.states) + len(self.graphs)  # one for each state, and each graph's degree
@@ -58,24 +69,23 @@ class Geometry:
         fliers_in_graphs = 0
         if set(self.graphs.values()) != {LATTICE}:
             fliers_in_graphs = len([each for each in rule.dispersal if each.flight is not None])
-        # A site's edits are at most its lattice edges and its present ones.
-        edges = min(CHUNK * (space.neighbors + most_neighbors), len(space.targets))
         return Scratch(
             windows=np.zeros(((most_tallies + 1) // 2, window), np.uint8),
             shown=np.zeros((fliers_in_graphs, self.habitat.cells + PADDING), np.uint8),
-            seen=aligned(max(edges, CHUNK * space.neighbors) + PADDING, np.uint8),
+            seen=aligned(len(space.edit_targets) + PADDING, np.uint8),
             columns=aligned(CHUNK + PADDING, np.uint8),
             sums=aligned(CHUNK, np.uint8),
-            counts=aligned(CHUNK, np.int64 if wide else _count_type(most_neighbors)),
-            keys=aligned(CHUNK, np.int64 if wide else np.uint16),
-            entries=aligned(CHUNK, np.uint32),
+            counts=aligned(CHUNK, np.uint8),
+            bundled=aligned(CHUNK, np.int64),
+            situations=aligned(most_tallies * CHUNK, np.int32).reshape(most_tallies, CHUNK),
+            ends=aligned(EDGES_AT_ONCE + most_neighbors + PADDING, np.uint32),
+            totals=aligned(EDGES_AT_ONCE + most_neighbors + PADDING, np.int64),
+            keys=aligned(CHUNK, np.uint16),
+            short_keys=aligned(CHUNK, np.uint8),
+            entries=aligned(CHUNK + PADDING, np.uint32),
             words=aligned((CHUNK + PADDING) // WORD_BYTES, np.uint64),
+            registers=aligned(MOST_REGISTERS * BATCH, np.float64).reshape(MOST_REGISTERS, BATCH),
         )
-
-
-def _count_type(most_neighbors: int) -> type:
-    """A flight that lands on the site itself can make a count one more than its neighbors."""
-    return np.uint8 if most_neighbors + 1 <= np.iinfo(np.uint8).max else np.uint16
 
 
 def _space(habitat: Habitat, graphs: Sequence[Adjacency]) -> Space:
@@ -101,7 +111,7 @@ def _space(habitat: Habitat, graphs: Sequence[Adjacency]) -> Space:
         neighbors,
         band_rows=min(rows, max(MIN_BAND_ROWS, BAND_CELLS // columns)),
         offsets=np.array(offsets, np.int64).reshape(len(graphs), habitat.cells + 1),
-        targets=_joined([graph.targets for graph in graphs], np.uint32),
+        targets=_joined([*(graph.targets for graph in graphs), np.zeros(PADDING, np.uint32)], np.uint32),
         edit_ranges=_starts(edits),
         edit_sites=(all_edits >> _TARGET_BITS).astype(np.uint32),
         edit_targets=all_edits.astype(np.uint32),
@@ -114,7 +124,7 @@ def _edits(graph: Adjacency) -> np.ndarray:
     Each edit is one number, so that it sorts quickly: an entry of `Space.edit_sites`, and below it the target.
     """
     edges = len(graph.targets) // 2
-    if _EDGES_PER_EDIT * len(graph.edits) >= edges:
+    if _EDGES_PER_EDIT * len(graph.edits) >= edges or graph.degrees.max() > _MOST_IN_A_BYTE:
         return np.empty(0, np.int64)
     one, other, change = graph.edits.T
     sites, targets = np.concatenate([one, other]), np.concatenate([other, one])

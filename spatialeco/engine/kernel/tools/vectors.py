@@ -1,11 +1,14 @@
-"""Writing LLVM's vector instructions: what `simd` and `registers` share."""
+"""Writing LLVM's vector instructions: what `simd`, `shortcut` and `packed` share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from typing import NamedTuple
 
 from llvmlite import ir
 from numba.core import cgutils
 from numba.core.base import BaseContext
+from numba.core.registry import cpu_target
 from numba.core.typing import Signature
 
 LANES = 64  # sites in one vector
@@ -22,16 +25,22 @@ class Call(NamedTuple):
     signature: Signature
     arguments: Sequence[ir.Value]
 
-    def load(self, array: ir.Value, start: ir.Value) -> ir.Value:
-        """64 items from `start` of an array among the arguments."""
-        return self.builder.load(self._address(array, start, None), align=1)
+    def load(self, array: ir.Value, start: ir.Value, items: int = LANES) -> ir.Value:
+        """So many items from `start` of an array among the arguments."""
+        item = self.context.get_value_type(self.signature.args[self.arguments.index(array)].dtype)
+        return self.builder.load(self._address(array, start, ir.VectorType(item, items)), align=1)
 
     def store(self, value: ir.Value, array: ir.Value, start: ir.Value) -> None:
         self.builder.store(value, self._address(array, start, value.type), align=1)
 
-    def _address(self, array: ir.Value, start: ir.Value, kind: ir.Type | None) -> ir.Value:
+    @contextmanager
+    def each_block(self, count: ir.Value) -> Iterator[ir.Value]:
+        """A loop over the start of each 64 among `count` items."""
+        with cgutils.for_range_slice(self.builder, WORD(0), count, WORD(LANES)) as (start, _):
+            yield start
+
+    def _address(self, array: ir.Value, start: ir.Value, kind: ir.Type) -> ir.Value:
         array_type = self.signature.args[self.arguments.index(array)]
-        kind = kind or ir.VectorType(self.context.get_value_type(array_type.dtype), LANES)
         data = self.context.make_array(array_type)(self.context, self.builder, array).data
         return self.builder.bitcast(self.builder.gep(data, [start]), kind.as_pointer())
 
@@ -44,7 +53,7 @@ def every(value: int, vector: ir.VectorType = BYTES) -> ir.Constant:
 def repeated(builder: ir.IRBuilder, value: ir.Value, vector: ir.VectorType = BYTES) -> ir.Value:
     """A variable in every lane."""
     single = builder.insert_element(ir.Constant(vector, None), builder.trunc(value, vector.element), _LANE_NUMBER(0))
-    return lanes(builder, single, single, [0] * LANES)
+    return lanes(builder, single, single, [0] * vector.count)
 
 
 def lanes(builder: ir.IRBuilder, one: ir.Value, other: ir.Value, numbers: Sequence[int]) -> ir.Value:
@@ -59,6 +68,13 @@ def lanes_within(builder: ir.IRBuilder, codes: ir.Value, low: ir.Value, span: ir
 
 def has_top_bit(builder: ir.IRBuilder, codes: ir.Value) -> ir.Value:
     return builder.icmp_signed("<", codes, every(0))
+
+
+@cache
+def has_feature(name: str) -> bool:
+    """Whether the processor that numba compiles for has it."""
+    _, _, features = cpu_target.target_context.codegen().magic_tuple()
+    return f"+{name}" in features.split(",")
 
 
 def instruction(builder: ir.IRBuilder, name: str, *vectors: ir.Value) -> ir.Value:

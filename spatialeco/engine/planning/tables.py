@@ -1,7 +1,7 @@
-"""Keeping a rule's tables for as long as they are true.
+"""Tables that Python fills, kept for as long as they are true.
 
 Most tables are filled once, and their plan serves every step and every replicate. One that is too large to
-fill, or that changes with the cover, grows as situations are met.
+fill, or that changes with the cover, grows as situations are met; but only where no formulas can serve.
 """
 
 from collections.abc import Mapping
@@ -9,19 +9,20 @@ from functools import lru_cache
 
 import numpy as np
 
-from spatialeco.engine.kernel.arrays import Plan
-from spatialeco.engine.kernel.plans import filled_plan, layout
+from spatialeco.engine.kernel.arrays import KEYS_ONLY, Plan
+from spatialeco.engine.planning.plans import filled_plan, layout
 from spatialeco.engine.world import World
 from spatialeco.rules.conditions import Phase
+from spatialeco.rules.near import Tally
 from spatialeco.rules.table import NewTally, Rows, Table, thresholds
 
 MAX_REMEMBERED_ROWS = 1_000_000
 
 
 class _Kept:
-    """A place for a plan. If the rule's inputs are unknown, the rows that it was made from are kept beside it."""
+    """A place for a plan. If the rule's inputs are unknown, the table that it was made from is kept beside it."""
 
-    content: tuple[Plan | None, Rows | None] | None = None
+    content: tuple[Plan | None, tuple[Rows, list[list[Tally]]] | None] | None = None
 
 
 @lru_cache(maxsize=16)
@@ -36,17 +37,17 @@ def lasting_plan(
     rule, inputs = world.rule, world.rule.chances.inputs()
     settings = [tuple(each.items()) for each in (world.values, world.tallies, degrees, graphs)]
     kept = _kept(rule, inputs.stamp, phase, *settings)
-    plan, old_rows = kept.content or (None, None)
-    if kept.content is not None and old_rows is None:
+    plan, made_from = kept.content or (None, None)
+    if kept.content is not None and made_from is None:
         return plan
     table = Table(rule, world.values, phase, world.tallies, degrees, rule.shares({}))
     rows = table.rows_for_any_cover()
     if rows is None:
         plan = None
-    elif rows != old_rows:
+    elif (rows, table.reads) != made_from:
         table.check_repeatable(rows)
         plan = filled_plan(table, rows, graphs)
-    kept.content = plan, None if inputs.known else rows
+    kept.content = plan, None if inputs.known or rows is None else (rows, table.reads)
     return plan
 
 
@@ -90,7 +91,7 @@ class GrowingTable:
         return np.searchsorted(self._keys, keys)
 
     def _forget(self) -> None:
-        self.plan = layout(self.table, self._graphs)
+        self.plan = layout(self.table, self._graphs, KEYS_ONLY)
         # The first row is for cells outside the habitat.
         self._keys = np.array([self.plan.states])
         self.thresholds = np.zeros((1, self.plan.states), np.int64)

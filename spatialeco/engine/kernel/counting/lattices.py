@@ -15,7 +15,7 @@ from numpy import uint8, uint64
 
 from spatialeco.engine.jit import helper, inlined
 from spatialeco.engine.kernel.arrays import Chunk, Space
-from spatialeco.engine.kernel.bits import both_halves, lower_half, upper_half, within
+from spatialeco.engine.kernel.tools.bits import both_halves, lower_half, upper_half, within
 
 NO_ROW = -1
 
@@ -78,7 +78,7 @@ def sum_neighbors(
         up, down, right = above[1:], below[1:], level[2:]
         for index in range(length):
             sums[index] = up[index] + down[index] + level[index] + right[index] + (here[index] & with_self)
-    _mend_row_ends(space, window, start, length, corners, sums)
+    _mend_row_ends(space, window, start, chunk.sites, corners, sums)
 
 
 @inlined

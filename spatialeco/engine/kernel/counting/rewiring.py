@@ -8,10 +8,10 @@ from numpy import uint8, uint64
 
 from spatialeco.engine.jit import helper, inlined
 from spatialeco.engine.kernel.arrays import LATTICE, WELL_MIXED, Chunk, Space
-from spatialeco.engine.kernel.bits import without_lowest_bit
-from spatialeco.engine.kernel.bulk import gather
-from spatialeco.engine.kernel.simd import lowest_bit, matches
-from spatialeco.engine.kernel.vectors import LANES
+from spatialeco.engine.kernel.tools.bits import without_lowest_bit
+from spatialeco.engine.kernel.tools.bulk import gather
+from spatialeco.engine.kernel.tools.simd import lowest_bit, matches
+from spatialeco.engine.kernel.tools.vectors import LANES
 
 
 @helper

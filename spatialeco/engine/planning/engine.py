@@ -2,17 +2,21 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from spatialeco.engine.jit import Unchecked
 from spatialeco.engine.kernel import stepping
 from spatialeco.engine.kernel.arrays import Plan, Scratch
-from spatialeco.engine.kernel.geometry import Geometry, new_state
-from spatialeco.engine.kernel.plans import filled_plan
-from spatialeco.engine.kernel.tables import GrowingTable, lasting_plan
+from spatialeco.engine.kernel.deciding.traced import refresh
+from spatialeco.engine.planning.geometry import Geometry, new_state
+from spatialeco.engine.planning.planner import Planner
+from spatialeco.engine.planning.plans import filled_plan
+from spatialeco.engine.planning.tables import GrowingTable
 from spatialeco.engine.world import World
 from spatialeco.errors import InputError, at_step
 from spatialeco.rules.conditions import Phase
@@ -21,8 +25,11 @@ from spatialeco.rules.table import MAX_FILLED_KEYS, Table
 CELLS_PER_THREAD = 400_000  # with fewer, handing a step to another thread costs more than it saves
 CELLS_PER_CALL = 20_000_000  # compiled code cannot be interrupted, so it comes back this often
 STEPS_PER_CALL = 512
+STEADY_AFTER_UPDATES = 200_000_000  # of cells since a parameter changed; only then does a table from Python pay
 _FEWEST_POOL_THREADS = 4  # several runs may share the pool, as the tabs of a browser do
+_advance = Unchecked(stepping.advance)
 _NONE_WATCHED = np.empty(0, np.int64)
+_NO_STEPS = np.empty((0, 0), np.int64)
 _FIRST_PLAN_ONCE = np.zeros(1, np.uint8)
 
 
@@ -54,10 +61,12 @@ class KernelEngine:
         """`state` comes from `new_state`, and the engine keeps it."""
         self._state, self._spare = state, new_state(world.habitat.cells)
         self._threads = threads
-        self._world, self._geometry = world, Geometry(world)
-        self._scratch: dict[tuple[int, bool], Scratch] = {}
-        self._recount()
-        self.enter(world)
+        self._world = world
+        self._updates_until_steady = 0
+        self._growing: dict[Phase, GrowingTable] = {}
+        self._counts = self._count()
+        self._geometry, self._scratch, self._planner = self._equipment(world)
+        self._planner.plan(world, _trial_phase(world), self._counts, is_steady=True)
 
     @property
     def state(self) -> np.ndarray:
@@ -67,29 +76,44 @@ class KernelEngine:
         return self._counts
 
     def paint(self, sites: np.ndarray, code: int) -> None:
+        was_blocked = self._any_blocked
         self.state[sites] = code
-        self._recount()
+        self._counts = self._count()
+        if self._any_blocked != was_blocked:
+            self._planner = Planner(self._geometry, self._any_blocked, self._scratch[0].registers)
+            self._growing = {}
 
     def enter(self, world: World) -> None:
-        same_graphs = world.own_graphs == self._geometry.own_graphs
-        geometry = self._geometry if same_graphs else Geometry(world)
-        self._lasting_plan(world, geometry, _trial_phase(world))
-        self._world, self._geometry = world, geometry
-        self._growing: dict[tuple[Phase, bool], GrowingTable] = {}
-        if not same_graphs:
-            self._scratch = {}
+        geometry, scratch, planner = self._geometry, self._scratch, self._planner
+        if world.own_graphs != geometry.own_graphs:
+            geometry, scratch, planner = self._equipment(world)
+        phase = _trial_phase(world)
+        planner.plan(world, phase, self._counts, is_steady=False)
+        if self._updates_until_steady > 0 and not planner.is_traced(phase):
+            planner.note_slow_work(world, phase, "its parameters keep changing")
+        self._world, self._geometry, self._scratch, self._planner = world, geometry, scratch, planner
+        self._updates_until_steady, self._growing = STEADY_AFTER_UPDATES, {}
 
     def advance(self, step: int, most: int, watched: np.ndarray) -> np.ndarray:
         world = self._world
         (phase,) = world.rule.phases(range(step, step + 1), world.p)
         with at_step(step):
-            plan = self._lasting_plan(world, self._geometry, phase)
-            if plan is None:
-                totals = self._step_without_lasting_plan(step, phase)
-            else:
-                totals = self._take(self._schedule(step, most, phase, plan), step, watched)
+            plan = self._plan(phase)
+            totals = self._take(self._schedule(step, most, phase, plan), step, watched) if plan else _NO_STEPS
+            if not len(totals):
+                totals = self._step_by_python(step, phase)
         self._counts = totals[-1]
+        self._updates_until_steady -= len(totals) * world.habitat.cells
         return totals
+
+    def _equipment(self, world: World) -> tuple[Geometry, dict[int, Scratch], Planner]:
+        """All that rests on a world's graphs. Each thread gets its scratch when it needs it."""
+        geometry = Geometry(world)
+        scratch = geometry.scratch(world.rule)
+        return geometry, {0: scratch}, Planner(geometry, self._any_blocked, scratch.registers)
+
+    def _plan(self, phase: Phase) -> Plan | None:
+        return self._planner.plan(self._world, phase, self._counts, is_steady=self._updates_until_steady <= 0)
 
     def _schedule(self, step: int, most: int, first: Phase, plan: Plan) -> _Schedule:
         """As many steps as two plans serve. A fault in a later step is left until that step is reached."""
@@ -111,7 +135,7 @@ class KernelEngine:
         return _Schedule((plans[0], plans[-1]), np.array([phase != first for phase in phases], np.uint8))
 
     def _take(self, schedule: _Schedule, step: int, watched: np.ndarray) -> np.ndarray:
-        """Take the steps, up to an extinction, and return the counts after each."""
+        """Take the steps, up to an extinction or a fault in a formula, and return the counts after each."""
         rows, cells = self._geometry.space.rows, self._world.habitat.cells
         threads = min(self._threads, cells // CELLS_PER_THREAD, rows)
         if threads <= 1:
@@ -119,77 +143,78 @@ class KernelEngine:
             if len(totals) % 2 == 1:
                 self._swap()
             return totals
-        counts: list[np.ndarray] = []
+        counts = [self._counts]
         for choice in schedule.choices:
-            counts.append(self._step_in_threads(schedule.plans[choice], step + len(counts), threads))
-            if not counts[-1][watched].all():
+            after = self._step_in_threads(schedule.plans[choice], step + len(counts) - 1, threads, counts[-1])
+            if after is None:
                 break
-        return np.array(counts)
+            counts.append(after)
+            if not after[watched].all():
+                break
+        return np.array(counts)[1:]
 
-    def _step_in_threads(self, plan: Plan, step: int, threads: int) -> np.ndarray:
+    def _step_in_threads(self, plan: Plan, step: int, threads: int, counts: np.ndarray) -> np.ndarray | None:
+        if plan.program.reads_cover and not refresh(plan, counts, self._scratch[0].registers):
+            return None
         shares = list(pairwise(self._geometry.space.rows * part // threads for part in range(threads + 1)))
 
         def work(thread: int) -> np.ndarray:
-            return self._run(_one_step(plan), step, thread, shares[thread], _NONE_WATCHED)[0]
+            return self._run(_one_step(plan), step, thread, shares[thread], _NONE_WATCHED)
 
         others = [_pool(os.getpid()).submit(work, thread) for thread in range(1, threads)]
-        counts = sum((other.result() for other in others), start=work(0))
+        parts = np.concatenate([work(0), *(other.result() for other in others)])
+        if len(parts) < threads:
+            return None
         self._swap()
-        return counts
+        return parts.sum(axis=0)
 
     def _run(
         self, schedule: _Schedule, step: int, thread: int, rows: tuple[int, int], watched: np.ndarray
     ) -> np.ndarray:
-        totals = np.zeros((len(schedule.choices), len(self._world.rule.states)), np.int64)
-        space, scratch, seed = self._geometry.space, self._scratch_for(thread), self._world.seed
-        taken = stepping.advance(
-            space, *schedule, scratch, self._state, self._spare, seed, step, *rows, watched, totals
-        )
-        return totals[:taken]
+        totals = np.zeros((1 + len(schedule.choices), len(self._counts)), np.int64)
+        totals[0] = self._counts
+        if thread not in self._scratch:
+            self._scratch[thread] = self._geometry.scratch(self._world.rule)
+        space, scratch, seed = self._geometry.space, self._scratch[thread], self._world.seed
+        taken = _advance(space, *schedule, scratch, self._state, self._spare, seed, step, *rows, watched, totals)
+        return totals[1 : 1 + taken]
 
-    def _step_without_lasting_plan(self, step: int, phase: Phase) -> np.ndarray:
-        growing = self._growing_table(phase)
+    def _step_by_python(self, step: int, phase: Phase) -> np.ndarray:
+        """For a rule that cannot be traced. And where a formula fails, Python gives the answer or names the fault."""
+        world = self._world
+        if phase not in self._growing:
+            table = Table(world.rule, world.values, phase, world.tallies, self._planner.degrees, {})
+            self._growing[phase] = GrowingTable(table, self._geometry.graphs)
+        growing = self._growing[phase]
         table = growing.table
-        table.cover = self._world.cover(self._counts)
+        table.cover = world.cover(self._counts)
+        cause = "its chances change with the cover" if table.reads_cover else "it has too many situations to list"
+        self._planner.note_slow_work(world, phase, cause)
+        rows = None
         if table.reads_cover:
-            # Listing every situation again pays only if there are fewer of them than sites.
-            rows = table.fill(min(self._world.habitat.cells, MAX_FILLED_KEYS))
-            if rows is not None:
-                return self._take(_one_step(filled_plan(table, rows, self._geometry.graphs)), step, _NONE_WATCHED)
-        return self._step_as_table_grows(step, growing)
+            with suppress(InputError):  # under this cover, no site may be in the situation that fails
+                # Listing every situation again pays only if there are fewer of them than sites.
+                rows = table.fill(min(world.habitat.cells, MAX_FILLED_KEYS))
+        if rows is None:
+            return self._step_as_table_grows(step, growing)
+        return self._take(_one_step(filled_plan(table, rows, self._geometry.graphs)), step, _NONE_WATCHED)
 
     def _step_as_table_grows(self, step: int, growing: GrowingTable) -> np.ndarray:
         growing.forget_if_stale()
-        space, scratch, seed = self._geometry.space, self._scratch_for(0, wide=True), self._world.seed
         keys, rows = np.empty(self._world.habitat.cells, np.int64), None
         while rows is None:
-            stepping.find_all_keys(space, growing.plan, scratch, self._state, seed, step, keys)
+            finding_keys = _one_step(growing.plan._replace(site_keys=keys))
+            self._run(finding_keys, step, 0, (0, self._geometry.space.rows), _NONE_WATCHED)
             rows = growing.rows(keys)
-        stepping.decide_all(growing.thresholds, rows, self._state, seed, step, self._spare)
+        stepping.decide_all(growing.thresholds, rows, self._state, self._world.seed, step, self._spare)
         self._swap()
         return self._count()[None]
 
-    def _growing_table(self, phase: Phase) -> GrowingTable:
-        world, key = self._world, (phase, self._any_blocked)
-        if key not in self._growing:
-            degrees = self._geometry.degrees(self._any_blocked)
-            table = Table(world.rule, world.values, phase, world.tallies, degrees, {})
-            self._growing[key] = GrowingTable(table, self._geometry.graphs)
-        return self._growing[key]
-
-    def _lasting_plan(self, world: World, geometry: Geometry, phase: Phase) -> Plan | None:
-        return lasting_plan(world, phase, geometry.degrees(self._any_blocked), geometry.graphs)
-
     def _plan_if_possible(self, phase: Phase) -> Plan | None:
         try:
-            return self._lasting_plan(self._world, self._geometry, phase)
+            return self._plan(phase)
         except InputError:
             return None
-
-    def _scratch_for(self, thread: int, wide: bool = False) -> Scratch:
-        if (thread, wide) not in self._scratch:
-            self._scratch[thread, wide] = self._geometry.scratch(self._world.rule, wide)
-        return self._scratch[thread, wide]
 
     def _swap(self) -> None:
         self._state, self._spare = self._spare, self._state
@@ -199,9 +224,9 @@ class KernelEngine:
         stepping.count_states(self._state, self._world.habitat.cells, totals)
         return totals
 
-    def _recount(self) -> None:
-        self._counts = self._count()
-        self._any_blocked = bool(self._counts.sum() < self._world.habitat.cells)
+    @property
+    def _any_blocked(self) -> bool:
+        return bool(self._counts.sum() < self._world.habitat.cells)
 
 
 def _can_look_ahead(world: World) -> bool:

@@ -15,8 +15,8 @@ from functools import partial
 from types import BuiltinMethodType, CellType, FunctionType, MethodType, ModuleType, NoneType
 from typing import Any
 
-from spatialeco.rules.bytecode import Read, survey
-from spatialeco.rules.randomness import is_generator
+from spatialeco.rules.watching.bytecode import Read, survey
+from spatialeco.rules.watching.randomness import is_generator
 
 # Beyond these, watching would cost more than asking again.
 MAX_ITEMS = 10_000

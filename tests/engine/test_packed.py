@@ -1,23 +1,19 @@
-"""The look-ups for AVX-512, on any processor: its two instructions are spelled out, as Intel defines them."""
+"""The look-up for AVX-512, on any processor: its instruction is spelled out, as Intel defines it."""
 
 import numba
 import numpy as np
 import pytest
 from numba.core import cgutils
 
-from spatialeco.engine.kernel import registers
-from spatialeco.engine.kernel.arrays import UNDECIDED
-from spatialeco.engine.kernel.vectors import BYTE, BYTES, LANES, WORD, lanes
+from spatialeco.engine.kernel.deciding import packed
+from spatialeco.engine.kernel.tools.vectors import BYTE, BYTES, LANES, WORD, lanes
 from spatialeco.rules.rule import OUTSIDE
 
 
 def spelled_out(builder, name, *vectors):
-    if name == "llvm.x86.avx512.permvar.qi.512":
-        table, places = vectors
-    else:
-        assert name == "llvm.x86.avx512.vpermi2var.qi.512"
-        one, places, other = vectors
-        table = lanes(builder, one, other, range(2 * LANES))
+    assert name == "llvm.x86.avx512.vpermi2var.qi.512"
+    one, places, other = vectors
+    table = lanes(builder, one, other, range(2 * LANES))
     entries, wanted, found = (in_memory(builder, vector) for vector in (table, places, places))
     with cgutils.for_range(builder, WORD(LANES)) as lane:
         place = builder.zext(builder.load(builder.gep(wanted, [lane.index])), WORD)
@@ -32,8 +28,8 @@ def in_memory(builder, vector):
 
 @pytest.fixture(autouse=True)
 def wide_registers(monkeypatch):
-    monkeypatch.setattr(registers, "shuffle_width", lambda: LANES)
-    monkeypatch.setattr(registers, "instruction", spelled_out)
+    monkeypatch.setattr(packed, "has_feature", lambda name: True)
+    monkeypatch.setattr(packed, "instruction", spelled_out)
 
 
 def picked(pick, table, keys, second):
@@ -47,23 +43,9 @@ def picked(pick, table, keys, second):
     return decided
 
 
-def test_pairs_give_the_outcome_of_every_key_and_top_byte():
-    random = np.random.default_rng(1)
-    outcomes = np.empty((LANES, 256), np.uint8)
-    for key, row in enumerate(outcomes):
-        edge = random.integers(1, 255)
-        row[:edge], row[edge:] = random.integers(7, size=2)
-        if key % 2:
-            row[edge] = UNDECIDED
-    outcomes[7] = OUTSIDE
-    keys, tops = np.indices(outcomes.shape).reshape(2, -1)
-    decided = picked(registers.pick_from_pair, registers.as_pairs(outcomes, states=7), keys, tops)
-    np.testing.assert_array_equal(decided, outcomes.ravel())
-
-
 def test_a_packed_table_gives_the_outcome_of_every_key():
     outcomes = np.random.default_rng(1).integers(4, size=4096, dtype=np.uint8)
     outcomes[4::5] = OUTSIDE
     own = np.where(outcomes == OUTSIDE, OUTSIDE, 0)
-    decided = picked(registers.pick_from_packed, registers.as_packed(outcomes, states=4), np.arange(4096), own)
+    decided = picked(packed.pick_from_packed, packed.as_packed(outcomes, states=4), np.arange(4096), own)
     np.testing.assert_array_equal(decided, outcomes)

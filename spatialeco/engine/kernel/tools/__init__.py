@@ -1,0 +1,1 @@
+"""Tricks with bits and bytes, and the machine instructions that numba cannot spell."""

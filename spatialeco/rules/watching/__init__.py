@@ -1,0 +1,1 @@
+"""Noticing what a rule's functions read besides their arguments, and whether they draw random numbers."""
