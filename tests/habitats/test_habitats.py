@@ -54,6 +54,7 @@ def test_habitats_follow_the_seed(kind):
 
 
 @given(st.lists(st.tuples(st.integers(0, 20), st.integers(0, 20)), min_size=2, max_size=40), st.integers(0, 9))
+@pytest.mark.filterwarnings("ignore:.*Places repeat")
 def test_points_within_the_radius_are_linked(places, radius):
     habitat = make_habitat(np.array(places) / 10, radius=radius / 10, degrees=False)
     assert len(habitat.adjacency.edges()) == (pdist(places, "sqeuclidean") <= radius**2).sum()

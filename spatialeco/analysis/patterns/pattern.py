@@ -35,7 +35,11 @@ STATISTICS = {
     "turnover": "the share of sites that change state in the next step",
     "spiral_cores": "the number of points around which three states turn",
 }
-USUAL = tuple(STATISTICS)
+# Those of a table, unless others are asked for. Programs rely on them, so a new statistic is not added here.
+USUAL = (
+    *("cover", "patches", "largest_patch", "spanning", "patch_exponent"),
+    *("morans_i", "clustering", "length", "turnover", "spiral_cores"),
+)
 OF_WHOLE_MAP = ("turnover", "spiral_cores")
 SHUFFLES = Parameter("shuffles", 0, whole=True, high=10_000)
 SMALLEST = Parameter("smallest", 1, whole=True, low=1)
