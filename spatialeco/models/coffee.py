@@ -116,9 +116,9 @@ COFFEE = Rule(
         ),
         Preset(
             "tau-25",
-            "Our rates, and not the paper's: a beetle that flies a little more moves the critical tau to about the "
-            "25 that the paper reports. On a large lattice, set tau 20 beside tau 30.",
-            {"beetle_flight": 0.055},
+            "Our rates, and not the paper's: predators that live half as long again move the critical tau to about "
+            "the 25 that the paper reports. On a large lattice, set tau 15 beside tau 30.",
+            {"wasp_death": 0.064, "beetle_death": 0.064},
             WITH_ANTS,
         ),
     ],

@@ -340,7 +340,7 @@ def _draw_divergence(runs: pd.DataFrame, fit: ThresholdFit, search: Evidence) ->
 def _judge_divergence(runs: pd.DataFrame, fit: ThresholdFit, search: Evidence) -> list[Check]:
     medians = survival(runs, "tau").set_index("tau")["median"]
     bracket = search.search.bracket()
-    law_finds_it = bracket and fit.critical.low <= bracket.high.value and bracket.low.value <= fit.critical.high
+    law_finds_it = bool(bracket and fit.critical.low <= bracket.high.value and bracket.low.value <= fit.critical.high)
     return [
         Check(
             "The time to extinction grows with tau.",

@@ -102,7 +102,7 @@ def _draw_long_run(axes: Axes, evidence: Evidence) -> None:
     _mark_bracket(axes, evidence)
     axes.set_ylabel("cover in the second half, 95% interval")
     axes.legend(**_LEGEND)
-    _title(axes, "Long-run cover")
+    _title(axes, "Long-run cover (still falling, where it is lost)")
 
 
 def _draw_risk(axes: Axes, evidence: Evidence) -> None:

@@ -26,7 +26,10 @@ class Approximate(NamedTuple):
     def __str__(self) -> str:
         if self.low is None or self.high is None:
             return "persists over the whole range" if self.outcome == PERSISTS else "is lost over the whole range"
-        return f"has its threshold between {number(self.low)} and {number(self.high)}"
+        if isinstance(self.low, int):
+            return f"has its threshold between {self.low} and {self.high}"
+        # Equations are solved for a limited time, which blurs a threshold by more than its bracket.
+        return f"has its threshold near {(self.low + self.high) / 2:.3g}"
 
 
 @dataclass(eq=False)

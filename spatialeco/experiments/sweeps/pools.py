@@ -11,7 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
-from spatialeco.engine.kernel.engine import available_cores
+from spatialeco.engine.planning.engine import available_cores
 from spatialeco.errors import InputError
 from spatialeco.rules.parameters import Parameter
 
