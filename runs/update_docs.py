@@ -72,7 +72,8 @@ def api_reference() -> str:
             ]
             call = re.sub("Ellipsis|<factory>", "...", str(inspect.Signature(arguments)))
         summary = " ".join((inspect.getdoc(value) or "").partition("\n\n")[0].split())
-        return f"{indent}- `{name}{call}`" + f"  \n{indent}  {summary}" * bool(summary) + "\n"
+        heading = f"{indent}- `{name}{call}`"
+        return f"{heading}  \n{indent}  {summary}\n" if summary else f"{heading}\n"
 
     lines = []
     for name in (name for name in spatialeco.__all__ if name[0] != "_"):

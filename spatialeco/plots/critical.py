@@ -150,7 +150,7 @@ def _draw_thresholds(axes: Axes, evidence: Evidence) -> None:
             axes.plot(
                 [threshold.low, threshold.high], [row, row], "|-", color=_APPROXIMATIONS[name][0], markersize=12, mew=2
             )
-        _label_row(axes, row, str(threshold).removeprefix("has its threshold "))
+        _label_row(axes, row, str(threshold))
     margin = 0.03 * (span.high - span.low)
     axes.set(xlim=(span.low - margin, span.high + margin), ylim=(len(found) + 0.6, -0.7))
     axes.set_yticks(range(len(found) + 1), ["runs", *found])

@@ -3,6 +3,8 @@
 import json
 import shlex
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -61,3 +63,13 @@ def test_a_later_format_is_refused():
     Path("gallery/gallery.json").write_text('{"format": "spatialeco-gallery", "format_version": 99}')
     with pytest.raises(InputError, match="Upgrade"):
         reproduce("gallery")
+
+
+def test_a_sweep_on_a_file_that_may_have_been_misread_gets_a_warning():
+    Path("map.csv").write_text("1,1,1\n1,0,1\n")
+    design = {"model": "predator-prey", "habitat": "map.csv", "steps": 2}
+    sweep(design, "mapped", workers=1)
+    with closing(sqlite3.connect("mapped/sweep.sqlite")) as database, database:
+        database.execute("UPDATE meta SET value = json_set(value, '$.format_version', 1) WHERE key = 'stamp'")
+    with pytest.warns(UserWarning, match="earlier release, which misread"):
+        sweep(design, "mapped", workers=1)

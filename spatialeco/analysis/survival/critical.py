@@ -27,9 +27,9 @@ class Approximate(NamedTuple):
         if self.low is None or self.high is None:
             return "persists over the whole range" if self.outcome == PERSISTS else "is lost over the whole range"
         if isinstance(self.low, int):
-            return f"has its threshold between {self.low} and {self.high}"
+            return f"between {self.low} and {self.high}"
         # Equations are solved for a limited time, which blurs a threshold by more than its bracket.
-        return f"has its threshold near {(self.low + self.high) / 2:.3g}"
+        return f"near {(self.low + self.high) / 2:.3g}"
 
 
 @dataclass(eq=False)
@@ -97,7 +97,10 @@ class Evidence:
 
     def notes(self) -> list[str]:
         """What else a reader should know."""
-        equations = [f"The {name} approximation {found}." for name, found in self.approximations.items()]
+        equations = [
+            f"In the {name} approximation, {self.species if found.outcome else 'the threshold is'} {found}."
+            for name, found in self.approximations.items()
+        ]
         return [
             *self._undecided(),
             *self._other_changes(),

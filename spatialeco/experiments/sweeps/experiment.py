@@ -136,10 +136,15 @@ class Experiment:
         varied = {**self.grid, **self.sample}
         return list(varied[name]) if name in varied else [self.job.settings.get(name)]
 
+    @property
+    def maps(self) -> list[str]:
+        """The files that give a habitat or the start."""
+        given = [each for each in (*self._given_values("habitat"), self.job.start) if isinstance(each, str)]
+        return [each for each in dict.fromkeys(given) if not is_generated(each)]
+
     def _inputs(self) -> dict[str, str]:
         """The checksum of each file that the runs read."""
-        files = [each for each in (*self._given_values("habitat"), self.job.start) if isinstance(each, str)]
-        inputs = {each: checksum(each) for file in set(files) if not is_generated(file) for each in files_of(file)}
+        inputs = {each: checksum(each) for file in self.maps for each in files_of(file)}
         if self.job.file:
             inputs |= {str(path): each for path, each in self.job.file.checksums.items()}
         return inputs

@@ -92,7 +92,14 @@ def run_sweep(
     with closing(open_pool(min(count, experiment.runs), scheduler)) as pool:
         behaviors = _behaviors(experiment, pool, is_resumed=(folder / SWEEP_STORE).exists())
         with writing(folder) as store:
+            was_version_1 = store.meta().get("stamp", {}).get("format_version") == 1
             store.enter("sweep", experiment.identity, experiment.layout, experiment.points(), behaviors)
+            if was_version_1 and experiment.maps and store.count():
+                warnings.warn(
+                    f"The stored runs are from an earlier release, which misread some kinds of file. If `report "
+                    f"--replay 1` does not repeat the first row, {experiment.maps[0]} is one: use a new folder.",
+                    stacklevel=3,
+                )
             done = reused = store.count()
             show(done, experiment.runs)
             for finished in outcomes(pool, experiment.job.for_travel(), store.missing(experiment)):
