@@ -15,6 +15,7 @@ from spatialeco.analysis.survival.trials import Method, Trial
 
 _SCANNED_VALUES = 7
 _FINEST = 1e-6  # of the range
+_LEAST_MOVE = 0.1  # of the bracket, toward a value that is undecided
 # How far inward from an end the next value lies, as a share of the bracket, for each `Trial.margin` of that end.
 _MOVES = (0.18, 0.3, 0.37, 0.42)
 
@@ -145,7 +146,8 @@ class Search:
         if not on_the_way:
             return Request(value, stage)
         undecided = min(on_the_way, key=lambda each: abs(each.value - end.value))
-        if undecided.stage > stage and self.span.has_room(end.value, undecided.value):
+        worth_a_move = _LEAST_MOVE * bracket.width / (self.span.high - self.span.low)
+        if undecided.stage > stage and self.span.has_room(end.value, undecided.value, worth_a_move):
             # It has resisted longer runs already, so come closer to it first.
             gap = abs(undecided.value - end.value)
             return Request(self.span.rounded((end.value + undecided.value) / 2, gap), stage)

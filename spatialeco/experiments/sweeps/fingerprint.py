@@ -51,7 +51,7 @@ def _parts(value: Any, seen: set[FunctionType]) -> Any:
         value = [value.__code__, value.__defaults__, used, [cell.cell_contents for cell in value.__closure__ or ()]]
     elif isinstance(value, CodeType):
         value = [value.co_code.hex(), value.co_consts, value.co_names]
-    elif is_dataclass(value):
+    elif is_dataclass(value) and not isinstance(value, type):
         value = [getattr(value, each.name) for each in fields(value)]
     elif hasattr(value, "nodes") and hasattr(value, "edges"):
         value = [list(value.nodes), list(value.edges)]

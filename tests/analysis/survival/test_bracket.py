@@ -98,6 +98,11 @@ def test_a_value_on_the_threshold_keeps_the_bracket_wide():
     assert [trial.value for trial in search.trials if trial.verdict == UNDECIDED] == [17]
 
 
+def test_an_end_does_not_creep_up_on_a_value_that_stays_undecided():
+    search = searched(Span("x", 0, 1, False), lambda x: np.sign(x - 0.4) * 0.1 if abs(x - 0.4) > 0.1 else 1e-4)
+    assert np.diff([trial.value for trial in search.trials]).min() > search.bracket().width / 100
+
+
 def test_a_window_of_persistence_has_two_changes():
     first, second = searched(Span("x", 0, 1, False), lambda x: 0.2 - abs(x - 0.5)).changes()
     assert first.low.value <= 0.3 < first.high.value and second.low.value < 0.7 <= second.high.value

@@ -165,14 +165,20 @@ def test_an_answer_that_depends_on_the_start_says_so(bracket_only):
 
 
 @pytest.mark.slow
-def test_a_predator_that_first_loses_its_prey_says_so(bracket_only):
-    found = search("predator-prey", "predator", {"migration": (0, 0.5)})
-    assert found.persists == "above" and "prey is lost first" in str(found)
+def test_a_parasite_that_outlives_its_host_says_so(bracket_only):
+    transitions = [
+        Transition("host", "parasite", lambda near, p: 0.1 * near.share.parasite),
+        Transition("host", "empty", lambda near, p: p.death),
+        Transition("parasite", "empty", lambda near, p: 0.05),
+    ]
+    rule = Rule(["empty", "host", "parasite"], transitions, parameters=[Rate("death", 0.5)])
+    found = search(rule, "parasite", {"death": (0.5, 0.9)})
+    assert "At 0.9, host is lost first, in 8 of 8 runs" in str(found)
 
 
 @pytest.mark.slow
 def test_habitat_loss_as_a_curve(here):
-    along = {"cover": (0.2, 1), "q": (0.4, 0.8, 2)}
+    along = {"cover": (0.2, 1), "q": (0.32, 0.4, 2)}
     found = search(PERCOLATION, "wet", along, out="out", workers=2, settings={"habitat": "clustered", "patch_scale": 0})
     weak, strong = found.curve.itertuples()
     # Scattered cells join up only above a cover of 0.593, and a weaker species needs more.
