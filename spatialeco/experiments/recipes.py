@@ -8,7 +8,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from spatialeco.habitats.settings import READERS, size_text
-from spatialeco.models.catalog import AUTOMATA, find_rule, is_model_file
+from spatialeco.models.catalog import is_model_file
+from spatialeco.simulation.portable import is_built_in
 from spatialeco.simulation.setup import START, Setup
 
 if TYPE_CHECKING:  # saving a run need not load the solver
@@ -32,9 +33,8 @@ def run_command(setup: Setup, steps: int, stop_when_extinct: Sequence[str] = (),
 
 def can_be_named(setup: Setup) -> bool:
     """Whether a command can name all of it. It cannot name a rule, a habitat or a map that was made in Python."""
-    is_built_in = setup.model in AUTOMATA and setup.rule is find_rule(setup.model)
     are_words = isinstance(setup.habitat["habitat"], str) and isinstance(setup.start, Mapping | str)
-    return (is_built_in or is_model_file(setup.model)) and are_words
+    return (is_built_in(setup.rule) or is_model_file(setup.model)) and are_words
 
 
 def run_python(setup: Setup) -> str:
