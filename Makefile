@@ -17,11 +17,12 @@ test: $(VENV)/.tools
 slow: $(VENV)/.tools
 	$(BIN)/pytest -m slow $(ARGS)
 
-lint: $(VENV)/.tools
+lint: $(VENV)/.tools node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python runs/lint_scripts.py
 
 docs: $(VENV)/.tools
 	$(BIN)/python runs/update_docs.py
@@ -39,3 +40,7 @@ $(VENV)/.product: pyproject.toml | $(BIN)/python
 $(VENV)/.tools: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e '.[dev]'
 	touch $@ $(VENV)/.product
+
+node_modules/.installed: package.json
+	npm install --no-audit --no-fund
+	touch $@
