@@ -1,52 +1,25 @@
 """The nine models of chouca's library as rules, with its default values, under the names that it gives them."""
 
 import math
+from dataclasses import replace
 
-from spatialeco import Preset, Rate, Rule, Transition, Vote
+from spatialeco import Preset, Rule, Transition, Vote
+from spatialeco.models.catalog import find_rule
 from spatialeco.rules.near import Near
 from spatialeco.rules.parameters import Values
 
 FOUR_NEIGHBORS = [Preset("default", settings={"neighbors": 4})]
 
-# Kubo, Iwasa and Furumoto 1996
-FOREST_GAPS = Rule(
-    ["empty", "tree"],
-    [
-        Transition("tree", "empty", lambda near, p: p.death + 0.05 * near.share.empty),
-        Transition("empty", "tree", lambda near, p: 0.2 * near.cover.tree),
-    ],
-    parameters=[Rate("death", 0.125)],
-    presets=FOUR_NEIGHBORS,
-)
 
-# Guichard and others 2003
-MUSSEL_BED = Rule(
-    ["mussel", "empty", "disturbed"],
-    [
-        Transition("empty", "mussel", lambda near, p: 0.4 * near.share.mussel),
-        Transition("disturbed", "empty", lambda near, p: 1),
-        Transition("mussel", "disturbed", lambda near, p: p.waves + 0.1 if near.disturbed else p.waves),
-    ],
-    parameters=[Rate("waves", 0.25)],
-)
+def from_equal_shares(name: str, **values: float) -> Rule:
+    """A built-in model, started as the benchmark starts chouca's."""
+    rule = find_rule(name)
+    return replace(rule, name="model", presets=[Preset("default", settings={**rule.preset().settings, **values})])
 
 
 def seeds(near: Near, species: str) -> float:
     """A tenth come from anywhere, and the rest from next door."""
     return 0.1 * near.cover[species] + 0.9 * near.share[species]
-
-
-# Kéfi and others 2007, with the grazing of Schneider and Kéfi 2016
-ARID_VEGETATION = Rule(
-    ["degraded", "empty", "plant"],
-    [
-        Transition("degraded", "empty", lambda near, p: 0.01 + 0.9 * near.share.plant),
-        Transition("empty", "plant", lambda near, p: seeds(near, "plant") * (0.4 - 0.2 * near.cover.plant)),
-        Transition("empty", "degraded", lambda near, p: 0.1),
-        Transition("plant", "empty", lambda near, p: 0.05 + 0.1 * (1 - near.share.plant)),
-    ],
-    presets=FOUR_NEIGHBORS,
-)
 
 
 def room(near: Near) -> float:
@@ -58,7 +31,7 @@ def protege_settles(near: Near, p: Values) -> float:
     return seeds(near, "protege") * (room(near) - grazing)
 
 
-# The same with a nurse plant that shelters another from grazing, after Danet and others
+# Arid vegetation with a nurse plant that shelters another from grazing, after Danet and others
 NURSE_PLANTS = Rule(
     ["degraded", "empty", "nurse", "protege"],
     [
@@ -124,9 +97,9 @@ TYPES = [f"type_{number}" for number in range(10)]
 VOTER = Rule(TYPES, [Vote(lambda near, p: {each: near.share[each] for each in TYPES})])
 
 LIBRARY = {
-    "forestgap": FOREST_GAPS,
-    "musselbed": MUSSEL_BED,
-    "aridvege": ARID_VEGETATION,
+    "forestgap": from_equal_shares("forest-gaps"),
+    "musselbed": from_equal_shares("mussel-bed", waves=0.25),
+    "aridvege": from_equal_shares("arid-vegetation"),
     "aridvege-danet": NURSE_PLANTS,
     "coralreef": CORAL_REEF,
     "epidemy": EPIDEMIC,

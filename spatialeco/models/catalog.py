@@ -12,9 +12,17 @@ from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import System
 
 # A name's declaration is the constant NAME in the module `name`, with _ for -.
-AUTOMATA = ("predator-prey", "coffee", "ants")
+PAPER_AUTOMATA = ("predator-prey", "coffee", "ants")
 SYSTEMS = ("ghost", "food-web", "mutualism")
-MODELS = AUTOMATA + SYSTEMS
+CLASSICS = ("arid-vegetation", "forest-gaps", "mussel-bed")
+
+# As `list` and the page's menu show them.
+GROUPS = {
+    "The five papers": PAPER_AUTOMATA + SYSTEMS,
+    "Classics": CLASSICS,
+}
+MODELS = tuple(name for names in GROUPS.values() for name in names)
+AUTOMATA = tuple(name for name in MODELS if name not in SYSTEMS)
 
 Kind = TypeVar("Kind", bound=Declaration)
 ModelName = str | os.PathLike[str]

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from spatialeco.models.catalog import AUTOMATA, SYSTEMS, find_model
+from spatialeco.models.catalog import GROUPS, SYSTEMS, find_model
 from spatialeco.rules.declaration import Declaration
 from spatialeco.rules.parameters import as_text
 from spatialeco.rules.rule import Rule
@@ -22,15 +22,19 @@ def list_models(
     if model is not None:
         _describe(find_model(model))
         return
-    for title, names in (
-        ("Automata (run, view, sweep, compare, ode)", AUTOMATA),
-        ("Equations (ode, view, sweep)", SYSTEMS),
-    ):
-        print(f"{title}:")
+    for title, names in GROUPS.items():
+        automata = [name for name in names if name not in SYSTEMS]
+        _list(f"{title}: automata (run, view, sweep, compare, ode)", automata)
+        _list(f"{title}: equations (ode, view, sweep)", [name for name in names if name in SYSTEMS])
+    print("For parameters and presets: spatialeco list MODEL")
+
+
+def _list(title: str, names: list[str]) -> None:
+    if names:
+        print(title)
         for name in names:
             _entry(name, find_model(name).summary)
         print()
-    print("For parameters and presets: spatialeco list MODEL")
 
 
 def _describe(model: Declaration) -> None:
