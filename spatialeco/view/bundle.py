@@ -1,4 +1,4 @@
-"""The page's modules as one script, and its style sheets as one. A widget, and a file that needs no server, have one."""
+"""The page's modules as one script, and its style sheets as one, for a widget or a file that needs no server."""
 
 import re
 from pathlib import Path
