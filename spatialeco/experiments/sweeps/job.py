@@ -161,14 +161,22 @@ class Job:
         found = attractor(self.equations(task.varied, task.seed), None, **self.judging)
         return Outcome([getattr(found, name) for name in VERDICT_COLUMNS])
 
-    def _simulate(self, task: Task) -> Outcome:
-        record, setup = self.record, self.setup(task.varied, task.seed)
-        needs_history = bool(record.mean_cover or record.series_every)
-        run = Simulation(setup, threads=1, stop_when_extinct=self.stop_when_extinct, record=needs_history)
-        patterns = self._run_to_the_end(run)
-        counts, history = run.counts, workings_of(run).history.rows
+    def begin(self, task: Task) -> Simulation:
+        """The task's run, at step 0."""
+        setup = self.setup(task.varied, task.seed)
+        needs_history = bool(self.record.mean_cover or self.record.series_every)
+        return Simulation(setup, threads=1, stop_when_extinct=self.stop_when_extinct, record=needs_history)
+
+    def last_row(self, run: Simulation) -> list[Any]:
+        """The results that every sweep has, whatever else it records."""
+        counts = run.counts
         lost = "+".join(state for state in self.stop_when_extinct if not counts[state])
-        row: list[Any] = [run.steps, lost or None, *counts.values()]
+        return [run.steps, lost or None, *counts.values()]
+
+    def _simulate(self, task: Task) -> Outcome:
+        record, run = self.record, self.begin(task)
+        patterns = self._run_to_the_end(run)
+        row, history = self.last_row(run), workings_of(run).history.rows
         if record.mean_cover:
             row += _mean_cover(history, record.mean_cover)
         if self.measures:
