@@ -43,6 +43,7 @@ class Options:
     from_column: str | None = None
     to_column: str | None = None
     weight_column: str | None = None
+    weighted: bool | None = None
     degrees: bool | None = None
     skip_missing: bool | None = None
     header: bool | None = None
@@ -61,6 +62,7 @@ class Reading:
 
     `notes` tell the user all that was assumed or left out, and `warnings` what may well be wrong.
     `basis` has the few words that belong in a one-line account, such as "from x and y".
+    If a column or a node attribute is `wanted`, the reader leaves its value for each site in `found`.
     """
 
     options: Options = field(default_factory=Options)
@@ -72,6 +74,9 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     heeded: set[str] = field(default_factory=set)
+    name: str = ""  # of the file
+    wanted: str | None = None
+    found: np.ndarray | None = None
 
     def heed(self, *options: str) -> None:
         """A reader names the options that it obeys, so that no other is ignored without a word."""
@@ -97,6 +102,7 @@ class Raster:
     missing: np.ndarray | None = None
     colored: bool = False  # values are 0xRRGGBB
     grid: Grid | None = None
+    system: str | None = None  # of the grid's coordinates, if the file names one
 
     def held(self) -> np.ndarray:
         """Each value once."""
@@ -157,12 +163,18 @@ class Raster:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """`states` has each plant's text in the state column, and `lines` the line or feature that it came from."""
+    """`states` has each plant's text in the state column, and `lines` the line or feature that it came from.
+
+    `places` are on the ground. `written` are the coordinates as the `file` has them, in its `system` if that is known.
+    """
 
     places: np.ndarray
     states: Sequence[str] | None = None
     lines: np.ndarray | None = None
     unit: str = "Line"
+    written: np.ndarray | None = None
+    system: str | None = None
+    file: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,6 +35,24 @@ def parse(file: File, reading: Reading) -> Contents:
     return _parse_binary(file, reading) or _parse_text(file.data, reading)
 
 
+def parse_sheet(file: File, reading: Reading) -> Sheet:
+    """A file that must be a plain table, as text or as a workbook."""
+    if file.data.startswith(_ZIP_STARTS) and archives.is_workbook(file.data):
+        return _workbook(file.data, reading)
+    unread.refuse_known_bytes(file.data)
+    text, _ = decode(file.data)
+    unread.refuse_known_text(text)
+    rows, separator = split_text(text, None)
+    return Sheet(rows, reading, separator)
+
+
+def _workbook(data: bytes, reading: Reading) -> Sheet:
+    archives.check_workbook(data)
+    from spatialeco.habitats.files.sheets.workbook import read_workbook
+
+    return read_workbook(data, reading)
+
+
 def _parse_binary(file: File, reading: Reading) -> Contents | None:
     data = file.data
     if data.startswith(b"\x93NUMPY"):
@@ -50,10 +68,7 @@ def _parse_binary(file: File, reading: Reading) -> Contents | None:
     if data.startswith(_ZIP_STARTS):
         if not archives.is_workbook(data):
             raise InputError("It is a zip inside a zip. Unpack the outer one first.")
-        archives.check_workbook(data)
-        from spatialeco.habitats.files.sheets.workbook import read_workbook
-
-        return read_sheet(read_workbook(data, reading))
+        return read_sheet(_workbook(data, reading))
     if data.startswith(b"SQLite format 3\0"):
         from spatialeco.habitats.files.gis.geopackage import read_geopackage
 

@@ -1,9 +1,12 @@
 """The one way in for every habitat file."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
+
+import numpy as np
 
 from spatialeco.errors import InputError
 from spatialeco.habitats.files.archives import SHAPEFILE_COMPANIONS, File
@@ -34,8 +37,22 @@ def read_file(
     >>> report.line
     "Read ponds.csv as a network of 2 sites and 1 edge, with ends in 'from' and 'to'."
     """
+    return _read(*identify(source), options, has_radius, tuple(states))
+
+
+def read_column(source: Source, options: Options, has_radius: bool, name: str) -> np.ndarray | None:
+    """Each site's number in a column or a node attribute. None if the file is of a kind that has neither.
+
+    >>> read_column(Upload("plot.csv", b"x,y,girth\\n0,0,12\\n3,4,NA\\n"), Options(), True, "girth").tolist()
+    [12.0, nan]
+    """
+    return _read_column(*identify(source), options, has_radius, name)
+
+
+def identify(source: Source) -> tuple[Path | Upload, object]:
+    """A file and its version, by which what was read from it can be kept."""
     if isinstance(source, Upload):
-        return _read(source, None, options, has_radius, tuple(states))
+        return source, None
     path = Path(source)
     try:
         path.stat()
@@ -47,7 +64,7 @@ def read_file(
     size = sum(status.st_size for status in statuses)
     check_limit(size, MAX_FILE_BYTES, f"bytes in {path.name}", "Crop it, or save it as .npy.")
     version = tuple((status.st_mtime_ns, status.st_size) for status in statuses)
-    return _read(path.absolute(), version, options, has_radius, tuple(states))
+    return path.absolute(), version
 
 
 def files_of(path: str | os.PathLike[str]) -> list[str]:
@@ -74,14 +91,34 @@ def _companions(path: Path) -> list[Path]:
 def _read(
     source: Path | Upload, version: object, options: Options, has_radius: bool, states: tuple[str, ...]
 ) -> tuple[Contents, Report]:
-    reading = Reading(options, has_radius, states)
-    if isinstance(source, Upload):
-        reading.max_cells, reading.max_bytes = MAX_UPLOAD_CELLS, MAX_UPLOAD_BYTES
-    try:
-        contents = parse(_load(source), reading)
+    return read_afresh(source, Reading(options, has_radius, states))
+
+
+@lru_cache(maxsize=8)
+def _read_column(
+    source: Path | Upload, version: object, options: Options, has_radius: bool, name: str
+) -> np.ndarray | None:
+    reading = Reading(options, has_radius, wanted=name)
+    read_afresh(source, reading)
+    return reading.found
+
+
+def read_afresh(source: Path | Upload, reading: Reading) -> tuple[Contents, Report]:
+    with opened(source, reading) as file:
+        contents = parse(file, reading)
         if isinstance(source, Path) and isinstance(contents, Raster):
             _warn_of_side_files(source, reading)
         return contents, make_report(source.name, contents, reading)
+
+
+@contextmanager
+def opened(source: Path | Upload, reading: Reading) -> Iterator[File]:
+    """Whatever goes wrong in this block becomes an InputError that names the file."""
+    reading.name = source.name
+    if isinstance(source, Upload):
+        reading.max_cells, reading.max_bytes = MAX_UPLOAD_CELLS, MAX_UPLOAD_BYTES
+    try:
+        yield _load(source)
     except InputError as error:
         # What was already in doubt is often the cause.
         raise InputError(" ".join([f"{source.name}: {error}", *reading.warnings])) from None

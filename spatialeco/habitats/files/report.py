@@ -15,6 +15,8 @@ _TOLERATED = (
     *("header", "row_names", "decimal", "encoding", "sheet"),
 )
 
+_OFF_UNLESS_ASKED = ("skip_missing", "weighted")
+
 
 def make_report(name: str, contents: Contents, reading: Reading) -> Report:
     _check_that_options_were_heeded(contents, reading)
@@ -51,7 +53,7 @@ def _check_that_options_were_heeded(contents: Contents, reading: Reading) -> Non
     if reading.options.read_as in kinds:
         reading.heed("read_as")
     for option, value in vars(reading.options).items():
-        if value is None or option in reading.heeded or (option, value) == ("skip_missing", False):
+        if value is None or option in reading.heeded or (option in _OFF_UNLESS_ASKED and not value):
             continue
         problem = f"{flag(option)} does not apply to this file, which is read as {_what(contents)}"
         if option not in _TOLERATED:

@@ -74,7 +74,7 @@ def _as_matrix(table: Table) -> matrices.SiteMatrix | None:
     if options.x_column or options.from_column or table.kind in ("raster", "points"):
         return None
     has_real_names = not names.could_be_made_up(table.filled_names)
-    if table.kind is None and not has_real_names and not table.reading.has_radius:
+    if table.kind is None and not has_real_names and not (table.reading.has_radius or options.weighted):
         return None
     if names.plain_ends(table.filled_names) or names.worded_ends(table.filled_names):
         return None

@@ -1,5 +1,6 @@
 """The words in which users and readers speak of files."""
 
+import re
 from collections.abc import Iterable
 
 from spatialeco.errors import InputError, brief
@@ -44,6 +45,16 @@ def read_labels(items: Iterable[str]) -> dict[str, str]:
             raise InputError(f"--label gives {label} twice. Keep one.")
         labels[label] = state
     return labels
+
+
+def without_flags(message: str) -> str:
+    """For a file that is not the habitat's, so that the habitat's options cannot mend it.
+
+    >>> without_flags("Line 3 has 2 values. Check that row, and the --separator.")
+    'Line 3 has 2 values.'
+    """
+    first, *others = re.split(r"(?<=\.) (?=[A-Z-])", message)
+    return " ".join([first, *(sentence for sentence in others if not re.search(r"(^|[ (])--\w", sentence))])
 
 
 def flag(option: str) -> str:

@@ -41,7 +41,7 @@ def read_features(features: Iterable[Feature], system: System | None, format_nam
     sheet = Sheet(_rows(points, columns), reading, unit="Feature")
     rows, cells = np.arange(len(sheet.lines)), sheet.in_one_column()[1]
     table = Table(sheet, cells.reshape(len(rows), -1), rows, [*columns, "its x", "its y"])
-    return plants_of(table, len(columns), len(columns) + 1, lambda places: to_ground(places, system, reading))
+    return plants_of(table, len(columns), len(columns) + 1, system, lambda places: to_ground(places, system, reading))
 
 
 def choose_layer(layers: Sequence[str], with_points: Sequence[str], reading: Reading) -> str:

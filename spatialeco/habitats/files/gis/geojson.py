@@ -8,7 +8,8 @@ from typing import Any
 from spatialeco.errors import InputError
 from spatialeco.habitats.files.contents import Points, Reading
 from spatialeco.habitats.files.gis.features import LINE, OTHER, POINT, POLYGON, Feature, read_features
-from spatialeco.habitats.files.gis.systems import WGS84, System
+from spatialeco.habitats.files.gis.systems import System
+from spatialeco.habitats.files.points.ground import WGS84
 
 _BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")
 _SHAPES = {"Point": POINT, "LineString": LINE, "Polygon": POLYGON, "GeometryCollection": OTHER}

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from spatialeco.errors import InputError
 from spatialeco.habitats.files.contents import Points, Reading
 from spatialeco.habitats.files.gis.features import LINE, OTHER, POINT, POLYGON, Feature, choose_layer, read_features
-from spatialeco.habitats.files.gis.systems import WGS84
+from spatialeco.habitats.files.points.ground import WGS84
 from spatialeco.habitats.files.text import parse_xml, tag_of
 
 _GPX_LAYERS = {"waypoints": "wpt", "track_points": "trkpt", "route_points": "rtept"}

@@ -11,7 +11,6 @@ from spatialeco.habitats.files.contents import Reading
 from spatialeco.habitats.files.points.ground import could_be_degrees, metres_from_the_middle, on_the_ground
 
 System = str  # a code such as EPSG:32615, or a definition in WKT
-WGS84 = "EPSG:4326"
 _CODE = re.compile(r"(EPSG|ESRI|IGNF|OGC):\w+", re.IGNORECASE)
 _EXTENSION = re.compile(r',\s*EXTENSION\s*[\[(]\s*"[^"]*"\s*,\s*"[^"]*"\s*[\])]', re.IGNORECASE)
 _NAMES_A_FILE = re.compile(r"EXTENSION|PARAMETERFILE|GEOIDMODEL|PROJ[- ]|=", re.IGNORECASE)
@@ -31,7 +30,7 @@ def to_ground(places: np.ndarray, system: System | None, reading: Reading) -> np
                 "latitude, say --degrees; if not, --no-degrees."
             )
         return ground
-    crs = _parse(system)
+    crs = parse_system(system)
     unit = crs.axis_info[0].unit_conversion_factor  # to metres, or to radians
     reading.notes.append(
         f"Its coordinate system is {crs.name}, whose unit is the {crs.axis_info[0].unit_name.lower()}."
@@ -45,7 +44,7 @@ def to_ground(places: np.ndarray, system: System | None, reading: Reading) -> np
     return places * unit
 
 
-def _parse(system: System) -> CRS:
+def parse_system(system: System) -> CRS:
     """A definition can name files for PROJ to open. Those parts bear only on shifts between datums."""
     definition = _EXTENSION.sub("", system)
     try:

@@ -34,7 +34,15 @@ def read_edge_list(table: Table) -> Graph | Distances:
         table.note_unused([*ends, column])
         lengths = table.sheet.numbers(table.cells(column)[:, None], table.rows, {})
         return distances_between(sites, pairs, lengths.ravel(), reading)
+    reading.heed("weighted")
     weights = _weight_column(table, others)
+    if reading.options.weighted:
+        if weights is None:
+            raise InputError(_no_weights(table, others))
+        table.note_unused([*ends, weights])
+        reading.basis.append(f"weighted by {table.label(weights)!r}")
+        values = table.sheet.numbers(table.cells(weights)[:, None], table.rows, TRUTH)
+        return graph_of(sites, pairs, reading, values.ravel())
     if weights is None:
         table.note_unused(ends)
     else:
@@ -107,6 +115,12 @@ def _weight_column(table: Table, others: list[int]) -> int | None:
     return None
 
 
+def _no_weights(table: Table, others: list[int]) -> str:
+    if not others:
+        return "It is a list of edges with no weights, so --weighted does not apply. Leave it out."
+    return f"It is not clear which of {some_of(map(table.label, others))} holds weights. Name it with --weight-column."
+
+
 def _holds_numbers(table: Table, column: int) -> bool:
     """In most rows, so that one mistyped weight does not turn every 0 into a link."""
     texts = table.sheet.texts_of(table.cells(column)[:_SAMPLED_ROWS])
@@ -127,7 +141,7 @@ def _is_zero(table: Table, column: int) -> np.ndarray:
 
 def _without_zero_weights(table: Table, pairs: np.ndarray, column: int) -> np.ndarray:
     zero = _is_zero(table, column)
-    table.reading.notes.append(f"A row with 0 in {table.label(column)} is no edge. Other weights are not used.")
+    table.reading.notes.append(f"A row with 0 in {table.label(column)} is no edge. Weights count only with --weighted.")
     if zero.any():
         table.reading.basis.append(f"without {counted(int(zero.sum()), 'row')} of weight 0 in {table.label(column)}")
     return pairs[~zero]

@@ -9,13 +9,13 @@ import networkx as nx
 
 from spatialeco.errors import InputError
 from spatialeco.habitats.files.contents import Reading
+from spatialeco.habitats.files.networks.graph_objects import as_number, node_values, weight_attribute, weighted_graph
 from spatialeco.habitats.files.text import parse_xml, tag_of
 from spatialeco.habitats.files.wording import counted, some_of
 from spatialeco.habitats.generate import from_networkx
 from spatialeco.habitats.habitat import Graph
 
 _GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"
-_WEIGHTS = ("weight", "value")  # the second is the usual name in GML
 # What other programs write and networkx refuses: 1e-05, NaN and Inf, and a key such as _pos.
 _FOREIGN_GML = re.compile(
     r'(?P<quoted>"[^"]*")|(?<=\s)(?:(?P<whole>[-+]?\d+)(?P<power>[eE][-+]?\d+)|(?P<unbounded>[-+]?Inf|NaN)|_\w*)(?=\s)'
@@ -92,35 +92,20 @@ def _as_networkx_spells_it(found: re.Match[str]) -> str:
 
 
 def _as_habitat(network: nx.Graph, format_name: str, reading: Reading) -> Graph:
-    reading.notes.append(
-        f"It is {format_name}. Direction, repeated edges, loops and weights other than 0 are not used."
-    )
     reading.basis.append(f"in {format_name}")
-    weight = _weight_attribute(network, reading)
+    if reading.wanted is not None:
+        reading.found = node_values(network, reading.wanted)
+    if reading.options.weighted:
+        return weighted_graph(network, reading)
+    reading.notes.append(
+        f"It is {format_name}. Direction, repeated edges and loops are not used, nor weights other than 0 without "
+        "--weighted."
+    )
+    weight = weight_attribute(network, reading)
     default = network.graph.get("edge_default", {}).get(weight)
     edges = network.edges(keys=True, data=True) if network.is_multigraph() else network.edges(data=True)
-    unlinked = [edge for *edge, attributes in edges if _is_zero(attributes.get(weight, default))]
+    unlinked = [edge for *edge, attributes in edges if as_number(attributes.get(weight, default)) == 0]
     if unlinked:
         network.remove_edges_from(unlinked)
         reading.basis.append(f"without {counted(len(unlinked), 'link')} of {weight} 0")
     return from_networkx(network)
-
-
-def _weight_attribute(network: nx.Graph, reading: Reading) -> str | None:
-    reading.heed("weight_column")
-    present = {name for *_, attributes in network.edges(data=True) for name in attributes}
-    present |= set(network.graph.get("edge_default", {}))
-    wanted = reading.options.weight_column
-    if wanted is None:
-        by_lower_case = {name.lower(): name for name in sorted(present)}
-        return next((by_lower_case[name] for name in _WEIGHTS if name in by_lower_case), None)
-    if wanted not in present:
-        raise InputError(f"Its edges have no {wanted}. They have: {some_of(sorted(present)) or 'no attributes'}.")
-    return wanted
-
-
-def _is_zero(weight: object) -> bool:
-    try:
-        return isinstance(weight, str | int | float) and float(weight) == 0
-    except ValueError:
-        return False

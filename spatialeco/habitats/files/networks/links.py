@@ -7,12 +7,15 @@ import numpy as np
 from spatialeco.errors import InputError
 from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.files.contents import Distances, Reading
+from spatialeco.habitats.files.networks.weights import weighted_links
 from spatialeco.habitats.files.wording import counted
 from spatialeco.habitats.habitat import MAX_EDGES, MAX_GRAPH_SITES, Graph, check_limit
 
 
-def graph_of(sites: Sequence[str], pairs: np.ndarray, reading: Reading) -> Graph:
+def graph_of(sites: Sequence[str], pairs: np.ndarray, reading: Reading, weights: np.ndarray | None = None) -> Graph:
     _check_size(sites, pairs)
+    if weights is not None:
+        return Graph((len(sites),), links=weighted_links(sites, pairs, weights, reading), names=list(sites))
     links = Adjacency.from_edges(len(sites), pairs)
     if ignored := len(pairs) - len(links.targets) // 2:
         reading.notes.append(f"{ignored:,} repeated edges or loops are left out.")

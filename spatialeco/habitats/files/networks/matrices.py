@@ -119,7 +119,7 @@ def _square_block(sheet: Sheet, rows: np.ndarray) -> np.ndarray | None:
 
 def _is_surely_a_network(matrix: SiteMatrix, reading: Reading) -> bool:
     """The rows and columns of a raster may be numbered alike too, or lettered."""
-    if reading.options.read_as is not None:
+    if reading.options.read_as is not None or reading.options.weighted:
         return True
     if not names.could_be_made_up(matrix.sites) and not all(map(is_value, matrix.sites)):
         return True
@@ -181,13 +181,21 @@ def read_matrix(matrix: SiteMatrix, reading: Reading) -> Graph | Distances:
     if read_as == "distances" or (reading.has_radius and not only_links):
         reading.basis.append("from a matrix")
         return _as_distances(matrix, reading)
+    reading.heed("weighted")
+    if reading.options.weighted:
+        reading.basis.append("from a matrix of weights")
+        reading.notes.append("A cell that is 0 or missing is no link.")
+        linked = np.nan_to_num(matrix.values) != 0
+        return graph_of(matrix.sites, np.argwhere(linked), reading, matrix.values[linked])
     if read_as != "matrix" and not only_links and known.all():
         raise InputError(
             f"It is a matrix with a value for every pair of sites, from {known.min():g} to {known.max():g}. If they "
             "are distances, give the --radius within which sites are neighbors. --read-as matrix links every pair."
         )
     reading.basis.append("from an adjacency matrix")
-    reading.notes.append("A cell that is 0 or missing is no link. Direction and other weights are not used.")
+    reading.notes.append(
+        "A cell that is 0 or missing is no link. Direction is not used, nor weights without --weighted."
+    )
     linked = np.nan_to_num(matrix.values) != 0
     return graph_of(matrix.sites, np.argwhere(np.triu(linked | linked.T, 1)), reading)
 

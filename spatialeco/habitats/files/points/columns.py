@@ -8,9 +8,10 @@ from spatialeco.errors import InputError
 from spatialeco.habitats.files.contents import Points
 from spatialeco.habitats.files.points import doubts
 from spatialeco.habitats.files.points.censuses import ABSENT, Plants, find_plants
-from spatialeco.habitats.files.points.ground import on_the_ground
+from spatialeco.habitats.files.points.ground import WGS84, on_the_ground
 from spatialeco.habitats.files.points.labels import NOT_OBSERVED
 from spatialeco.habitats.files.sheets import names
+from spatialeco.habitats.files.sheets.numbers import TRUTH
 from spatialeco.habitats.files.sheets.table import Table
 from spatialeco.habitats.files.wording import counted, some_of
 from spatialeco.habitats.habitat import MAX_GRAPH_SITES, check_limit
@@ -23,10 +24,13 @@ def read_points(table: Table) -> Points:
     x, y = _coordinate_columns(table)
     reading.basis.append(f"from {table.label(x)} and {table.label(y)}")
     in_degrees = bool(names.named([table.label(x)], names.LONGITUDE) and names.named([table.label(y)], names.LATITUDE))
-    return plants_of(table, x, y, lambda places: on_the_ground(places, in_degrees, reading))
+    system = WGS84 if in_degrees else None
+    return plants_of(table, x, y, system, lambda places: on_the_ground(places, in_degrees, reading))
 
 
-def plants_of(table: Table, x: int, y: int, to_ground: Callable[[np.ndarray], np.ndarray]) -> Points:
+def plants_of(
+    table: Table, x: int, y: int, system: str | None, to_ground: Callable[[np.ndarray], np.ndarray]
+) -> Points:
     """One point for each plant, whatever format the table came from."""
     reading, options = table.reading, table.reading.options
     reading.heed("state_column", "time_column", "start_date", "skip_missing")
@@ -49,11 +53,23 @@ def plants_of(table: Table, x: int, y: int, to_ground: Callable[[np.ndarray], np
         states = [NOT_OBSERVED if row == ABSENT else texts[row] for row in plants.starting_rows.tolist()]
     table.note_unused(used)
     rows = np.where(plants.starting_rows == ABSENT, plants.first_rows, plants.starting_rows)
-    points = Points(to_ground(coordinates[rows]), states, table.sheet.lines[table.rows[rows]], table.sheet.unit)
+    if reading.wanted is not None:
+        reading.found = _numbers_in(table, reading.wanted, rows)
+    if options.degrees is not None:
+        system = WGS84 if options.degrees else None
+    written, lines = coordinates[rows], table.sheet.lines[table.rows[rows]]
+    points = Points(to_ground(written), states, lines, table.sheet.unit, written, system, reading.name)
     like_dates = names.named(table.filled_names, names.TIME)
     doubts.warn_of_shared_places(points, table.label(like_dates[0]) if like_dates else None, reading)
     doubts.warn_of_strays(points, reading)
     return points
+
+
+def _numbers_in(table: Table, wanted: str, rows: np.ndarray) -> np.ndarray:
+    if wanted.isdecimal() and wanted not in table.names:  # counted in the file, where row names are a column too
+        wanted = str(int(wanted) - table.columns_before)
+    cells = table.cells(table.find(wanted))[rows]
+    return table.sheet.numbers(cells[:, None], table.rows[rows], TRUTH).ravel().astype(float)
 
 
 def _coordinate_columns(table: Table) -> tuple[int, int]:

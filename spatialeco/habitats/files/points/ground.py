@@ -5,6 +5,7 @@ import numpy as np
 from spatialeco.errors import InputError
 from spatialeco.habitats.files.contents import Reading
 
+WGS84 = "EPSG:4326"
 EQUATOR_METRES, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014  # WGS 84
 
 

@@ -9,7 +9,7 @@ from spatialeco.errors import InputError
 from spatialeco.habitats.files.contents import Contents, Points, Raster, Reading
 from spatialeco.habitats.files.networks import matrices
 from spatialeco.habitats.files.points import doubts
-from spatialeco.habitats.files.points.ground import on_the_ground
+from spatialeco.habitats.files.points.ground import WGS84, on_the_ground
 from spatialeco.habitats.files.rasters.cells import check_shape, missing_cells
 from spatialeco.habitats.files.wording import counted
 
@@ -52,6 +52,8 @@ def _guess_kind(array: np.ndarray, reading: Reading) -> str:
     has_fractions = array.shape[1] == 2 and array.dtype.kind == "f" and bool((array % 1 > 0).any())
     if reading.has_radius or has_fractions:
         return "points"
+    if reading.options.weighted and matrices.looks_like_a_network(array):
+        return "matrix"
     if matrices.may_be_a_network(array):
         reading.warnings.append(matrices.MAY_BE_A_NETWORK)
     return "raster"
@@ -70,7 +72,9 @@ def _as_points(places: np.ndarray, reading: Reading) -> Points:
         )
     if lacking:
         reading.basis.append(f"skipping {counted(lacking, 'row')} without coordinates")
-    points = Points(on_the_ground(places[whole], False, reading), lines=np.flatnonzero(whole) + 1, unit="Row")
+    written, rows = places[whole], np.flatnonzero(whole) + 1
+    system = WGS84 if reading.options.degrees else None
+    points = Points(on_the_ground(written, False, reading), None, rows, "Row", written, system, reading.name)
     doubts.warn_of_shared_places(points, None, reading)
     doubts.warn_of_strays(points, reading)
     return points

@@ -21,6 +21,7 @@ _MOST_PAGES = 1000
 _SAMPLES_A_CELL = 4  # the limit on cells leaves room for red, green, blue and opacity
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
 _PIXEL_IS_POINT = 2  # the map's coordinates are those of a cell's middle
+_GEOGRAPHIC, _OWN_SYSTEM = 2, 32767  # of the GeoKeys for the kind of map, and for its system
 _GEO_TAGS = ("ModelPixelScaleTag", "ModelTiepointTag", "ModelTransformationTag", "GeoKeyDirectoryTag", "GDAL_NODATA")
 # For each value of a picture's Orientation tag: whether to mirror it, and then its quarter turns to the left.
 _TURNS = {2: (True, 0), 3: (False, 2), 4: (True, 2), 5: (True, 1), 6: (False, 3), 7: (True, 3), 8: (False, 1)}
@@ -56,7 +57,7 @@ def _read_pages(pages: list[TiffPage], data: bytes, reading: Reading) -> Raster:
     if page.compression == COMPRESSION.JPEG:
         reading.warnings.append("It is compressed as JPEG, which blurs the values. Check them with `inspect`.")
     if _is_map(pages[0]):
-        return replace(raster, grid=_grid(pages[0], reading))
+        return replace(raster, grid=_grid(pages[0], reading), system=_system(pages[0]))
     return _upright(raster, page.tags.valueof("Orientation"))
 
 
@@ -180,6 +181,15 @@ def _grid(page: TiffPage, reading: Reading) -> Grid | None:
     if (page.geotiff_tags or {}).get("GTRasterTypeGeoKey") == _PIXEL_IS_POINT:
         return replace(grid, left=grid.left - grid.cell_width / 2, top=grid.top + grid.cell_height / 2)
     return grid
+
+
+def _system(page: TiffPage) -> str | None:
+    """Its EPSG code. A system that the file defines for itself is not read."""
+    keys = page.geotiff_tags or {}
+    code = keys.get("ProjectedCSTypeGeoKey")
+    if code is None and keys.get("GTModelTypeGeoKey", _GEOGRAPHIC) == _GEOGRAPHIC:
+        code = keys.get("GeographicTypeGeoKey")
+    return f"EPSG:{int(code)}" if isinstance(code, int) and 0 < code < _OWN_SYSTEM else None
 
 
 def _upright(raster: Raster, orientation: int) -> Raster:

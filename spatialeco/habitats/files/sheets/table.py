@@ -1,6 +1,6 @@
 """Parting a sheet's data from its titles, its header and its row names."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -66,6 +66,10 @@ class Table:
     def only(self, kept: np.ndarray) -> "Table":
         """With some of its rows."""
         return replace(self, block=self.block[kept], rows=self.rows[kept], row_names=None)
+
+    def with_columns(self, columns: Sequence[int]) -> "Table":
+        block = np.column_stack([self.cells(column) for column in columns])
+        return replace(self, block=block, names=[self.label(column) for column in columns])
 
     def note_unused(self, used: Collection[int]) -> None:
         unused = [self.label(column) for column in range(self.width) if column not in used]
