@@ -7,7 +7,7 @@ from spatialeco.rules.rule import Rule, Transition
 
 
 def settles(near: Near, p: Values) -> float:
-    seeds = p.far_seeds * near.cover.plant + (1 - p.far_seeds) * near.share.plant
+    seeds = p.far_seeds * near.cover.plant + (1 - p.far_seeds) * near.share.plant + p.arrival
     return seeds * max(0, p.establishment - p.competition * near.cover.plant)
 
 
@@ -28,6 +28,7 @@ ARID_VEGETATION = Rule(
         Rate("degradation", 0.1, "the chance that empty soil degrades", symbol="d", slider=(0, 0.2)),
         Rate("competition", 0.2, "how much a full cover lowers establishment", symbol="c"),
         Rate("far_seeds", 0.1, "the share of seeds that fall anywhere, and not next door", symbol="δ"),
+        Rate("arrival", 0, "seeds from outside the habitat, as a share of a full cover's", slider=(0, 0.01)),
     ],
     transitions=[
         Transition("degraded", "empty", lambda near, p: min(1, p.recovery + p.facilitation * near.share.plant)),
