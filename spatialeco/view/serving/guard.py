@@ -34,8 +34,6 @@ class Guarded:
         elif refusal:
             await PlainTextResponse(refusal, _FORBIDDEN)(scope, receive, send)
         else:
-            # Compressing takes longer than sending, and would stall the other tabs.
-            scope["headers"] = [(name, value) for name, value in scope["headers"] if name != b"accept-encoding"]
             answerer = self._files if scope["path"].startswith(ASSETS) else self._app
             await answerer(scope, receive, partial(_send_with_policy, send))
 

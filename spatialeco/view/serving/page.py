@@ -1,12 +1,19 @@
-"""The Solara page. Each tab gets a widget and a session of its own."""
+"""The Solara page. It brings the widget to the browser, and from then on the widget talks over a socket of its own."""
 
+from pathlib import Path
 from typing import Any
 
+import anywidget
 import solara
+import traitlets
 
-from spatialeco.view.serving import server
-from spatialeco.view.session import Session
-from spatialeco.view.widget import LiveView
+from spatialeco.view import bundle
+
+
+class WholePage(anywidget.AnyWidget):
+    _esm = bundle.script(Path(__file__).with_name("whole_page.js"))
+    _css = bundle.styles()
+    _app = traitlets.Unicode(bundle.script()).tag(sync=True)
 
 
 @solara.component
@@ -17,6 +24,6 @@ def Layout(children: Any = ()) -> None:
 
 @solara.component
 def Page() -> None:
-    view = solara.use_memo(lambda: LiveView(Session(server.menu), whole_page=True), [])
+    view = solara.use_memo(WholePage, [])
     solara.Title("spatialeco")
     solara.Div(children=[view])

@@ -11,14 +11,18 @@ from contextlib import suppress
 from pathlib import Path
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from spatialeco.errors import InputError
 from spatialeco.view.choices.menu import Menu
 from spatialeco.view.choices.uploads import MAX_BYTES
+from spatialeco.view.serving.compression import CompressedOnce
 from spatialeco.view.serving.guard import ASSETS, Guarded
+from spatialeco.view.serving.join import address_of, join_addresses, qr_for_a_terminal
+from spatialeco.view.serving.site import site
+from spatialeco.view.serving.tabs import Tabs
 from spatialeco.view.session import Session
 
-menu: Menu  # Solara imports the page by name, and it finds this here
 DEFAULT_PORTS = range(8765, 8785)
 _SOLARA = {
     "SOLARA_APP": "spatialeco.view.serving.page",
@@ -31,60 +35,63 @@ _SOLARA = {
     "SOLARA_THEME_TITLE": "spatialeco",
     "SOLARA_THEME_LOADER": "plain",
 }
+_PING_SECONDS = 120  # the answer to a ping waits behind an upload, which takes a minute on poor Wi-Fi
 
 
-def serve(offered: Menu, host: str, port: int | None, browser: bool, announce: Callable[[str], None]) -> None:
+def serve(menu: Menu, host: str, port: int | None, browser: bool, announce: Callable[[str], None]) -> None:
     """Until Ctrl-C. With no port, the first free one of DEFAULT_PORTS is used."""
-    global menu
-    menu = offered
     with _listen(host, port) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a small frame waits 40 ms to be sent
         _try_out(menu)
-        app = _application(listener)
-        url = _announce(listener, announce)
+        bound, port = listener.getsockname()[:2]
+        joins = join_addresses(bound, port)
+        server = web_server(Tabs(menu), joins[0] if joins else None, *_solara())
+        url = address_of("localhost" if ipaddress.ip_address(bound).is_unspecified else bound, port)
+        announce(f"The page is at {url} (Ctrl-C stops it).")
+        if joins:
+            announce(_invitation(joins))
         if browser:
             webbrowser.open(url)
-        config = uvicorn.Config(
-            app,
-            log_level="error",
-            timeout_graceful_shutdown=1,
-            ws_per_message_deflate=False,
-            ws_max_size=2 * MAX_BYTES,
-        )
         with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
+            server.run([listener])
 
 
-def _try_out(offered: Menu) -> None:
+def web_server(tabs: Tabs, join_address: str | None, solara: ASGIApp, assets: Path) -> uvicorn.Server:
+    """With no address to join at, it answers only to this machine's own names."""
+    config = uvicorn.Config(
+        CompressedOnce(Guarded(site(tabs, join_address, solara), assets, loopback=join_address is None)),
+        log_level="error",
+        timeout_graceful_shutdown=1,
+        ws_per_message_deflate=True,
+        ws_max_size=2 * MAX_BYTES,
+        ws_ping_timeout=_PING_SECONDS,
+    )
+    return uvicorn.Server(config)
+
+
+def _try_out(menu: Menu) -> None:
     """Bad settings fail here, and the kernel is compiled before a class is waiting for it."""
-    trial = Session(offered)
+    trial = Session(menu)
     trial.on_open()
     trial.on_frame(1)
 
 
-def _application(listener: socket.socket) -> Guarded:
+def _solara() -> tuple[ASGIApp, Path]:
+    """Its application, and the folder of its scripts."""
     os.environ.update(_SOLARA)  # which Solara reads as it is imported
     warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for pages inside other sites
     from solara.server import settings
     from solara.server.starlette import app
 
-    bound = ipaddress.ip_address(listener.getsockname()[0])
-    return Guarded(app, Path(settings.assets.proxy_cache_dir), bound.is_loopback)
+    return app, Path(settings.assets.proxy_cache_dir)
 
 
-def _announce(listener: socket.socket, announce: Callable[[str], None]) -> str:
-    """Returns the page's address."""
-    address, port = listener.getsockname()[:2]
-    bound = ipaddress.ip_address(address)
-    if bound.is_unspecified:
-        address = "localhost"
-    elif bound.version == 6:
-        address = f"[{address}]"
-    url = f"http://{address}:{port}"
-    announce(f"The page is at {url} (Ctrl-C stops it).")
-    if not bound.is_loopback:
-        announce(f"Anyone on this network can open it, at http://{socket.gethostname()}:{port}.")
-    return url
+def _invitation(addresses: list[str]) -> str:
+    first, *others = addresses
+    lines = [f"Anyone on this network can open it, at {first} or by this code:", qr_for_a_terminal(first)]
+    if others:
+        lines.append(f"This machine is also at {', '.join(others)}. If the class is there, give that to --host.")
+    return "\n".join(lines)
 
 
 def _listen(host: str, port: int | None) -> socket.socket:
