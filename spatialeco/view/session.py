@@ -1,6 +1,5 @@
 """What one browser tab is looking at. It works only when asked, so a closed or slow tab costs nothing."""
 
-import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,17 +13,19 @@ from spatialeco.habitats.build import describe_file
 from spatialeco.rules.parameters import Parameter
 from spatialeco.simulation.setup import START, Setup
 from spatialeco.simulation.simulation import Simulation
+from spatialeco.view import pacing
 from spatialeco.view.choices import uploads
-from spatialeco.view.choices.links import read_link, write_link
-from spatialeco.view.choices.menu import NEW, Choice, Menu
+from spatialeco.view.choices.links import left_out, read_link, write_link
+from spatialeco.view.choices.menu import NEW, Choice, Menu, without_shaping
+from spatialeco.view.guide.lessons import lessons
 from spatialeco.view.panes import geometry
 from spatialeco.view.panes.downloads import Download
 from spatialeco.view.panes.equations_pane import EquationsPane
 from spatialeco.view.panes.run_pane import RunPane
+from spatialeco.view.past.timeline import why_it_cannot_repeat
 
 Pane = RunPane | EquationsPane
 _STEPS = Parameter("steps", 0, high=10_000, whole=True)
-_SECONDS_A_FRAME = 0.04
 _GONE = "That is no longer on the page. Try again."
 
 
@@ -36,7 +37,7 @@ class Session:
         self.panes: list[Pane] = [RunPane(menu, menu.opening, model)] if model else []
         # The browser says which of each it has: `epoch` numbers the habitats, and `revision` the settings.
         self._numbers = count(1)
-        self.epoch = self.revision = next(self._numbers)
+        self.epoch = self.revision = self._frame = next(self._numbers)
 
     def describe(self, known_epoch: int | None) -> dict[str, Any]:
         runs = self._runs()
@@ -49,6 +50,9 @@ class Session:
             "link": write_link(self._menu, self._choices()),
             "upload": {"bytes": uploads.MAX_BYTES, "options": uploads.OPTIONS},
         }
+
+    def close(self) -> None:
+        self.panes = []
 
     def catch_up(self) -> None:
         changed = [pane.catch_up() for pane in self._runs()]
@@ -107,16 +111,26 @@ class Session:
         self.panes = panes
         self.epoch = self.revision = next(self._numbers)
 
+    def _forget_the_future(self) -> None:
+        """Two runs share one clock, so a change to one that was rewound ends what lay ahead of both."""
+        for pane in self._runs():
+            pane.tape.cut()
+
     def on_open(self, query: str = "") -> list[str]:
         """Returns what was wrong with the link."""
-        if self.panes:
-            return []
-        choices, problems = read_link(self._menu, query)
+        return [] if self.panes else self.on_load(query)
+
+    def on_load(self, query: str, bare: bool = False) -> list[str]:
+        """Open a link in place of what is shown. If `bare`, it owes nothing to what the page was started with."""
+        opening = self._menu.opening
+        choices, problems = read_link(
+            self._menu, query, Choice(opening.model, opening.preset, opening.seed) if bare else opening
+        )
         try:
             self._restart(choices)
         except InputError as error:
             problems.append(str(error))
-            self._restart([self._menu.opening])
+            self._restart([opening])
         return problems
 
     def on_file(self) -> list[str]:
@@ -128,13 +142,14 @@ class Session:
             return describe_file(habitat)
         return []
 
-    def on_change(self, pane: int, name: str, value: str | float) -> None:
-        """A parameter acts on the run as it goes. Any other field starts it again."""
+    def on_change(self, pane: int, name: str, value: str | float, afresh: bool = False) -> None:
+        """A parameter acts on the run as it goes, unless `afresh`. Any other field starts it again."""
         shown, choices = self._pane(pane), self._choices()
         choices[pane] = choice = self._menu.changed(shown.choice, name, value)
         is_parameter = name in self._menu.models[choice.model].values()
-        if isinstance(shown, RunPane) and is_parameter:
+        if isinstance(shown, RunPane) and is_parameter and not afresh:
             shown.set(choice, name)
+            self._forget_the_future()
             self.revision = next(self._numbers)
         elif isinstance(shown, EquationsPane) and (is_parameter or name == "until" or name.startswith(START)):
             self._solve_again(choice, keep_last=name.startswith(START))
@@ -150,10 +165,14 @@ class Session:
 
     def on_split(self, keep: int | None = None) -> None:
         """Set a copy beside the run, or keep one of the two."""
-        if keep is None:
-            self._restart([self._run_pane(0).choice, self._run_pane(0).choice])
-        else:
+        if keep is not None:
             self._show([self._pane(keep)])
+            return
+        first = self._run_pane(0)
+        if why_it_cannot_repeat(first.run):
+            self._restart([first.choice, first.choice])
+        else:
+            self._show([first, first.twin(self._new_run(first.tape.edits.setup))])
 
     def on_upload(self, pane: int, name: str, options: Mapping[str, Any], data: bytes) -> list[str]:
         choices = self._choices()
@@ -162,27 +181,53 @@ class Session:
         self._restart(choices)
         return notes
 
-    def on_frame(self, steps: int = 0, recent: bool = False, overlays: Sequence[str] = ()) -> dict[str, Any] | None:
-        """Take up to `steps` steps, as many as leave the page responsive."""
+    def on_keep(self, name: str, options: Mapping[str, Any], data: bytes) -> None:
+        """An upload again, for a link that names it, on a server that has restarted."""
+        self._menu.uploads.keep(without_shaping(uploads.read_upload(name, data, options)[0]))
+
+    def on_frame(
+        self,
+        steps: int = 0,
+        recent: bool = False,
+        overlays: Sequence[str] = (),
+        have: int | None = None,
+        to: int | None = None,
+        until: int | None = None,
+        at_extinction: bool = False,
+    ) -> dict[str, Any] | None:
+        """Take up to `steps` steps, or go toward the step `to`, as far as leaves the page responsive.
+
+        The steps end at `until`, or `at_extinction`. `have` is the number of the last frame that the browser got.
+        """
         runs = self._runs()
         if not runs:
             return None
-        deadline = time.monotonic() + _SECONDS_A_FRAME
-        left, stride = _STEPS.read(steps), 1
-        while left and all(pane.run.running for pane in runs) and time.monotonic() < deadline:
-            stride = min(left, stride)
-            for pane in runs:
-                pane.advance(stride)
-            left -= stride
-            stride *= 2  # cheap steps soon come in large blocks, and costly ones do not overrun the deadline
+        before = self._choices()
+        stopped = pacing.play(runs, steps, until, at_extinction) if to is None else pacing.seek(runs, to)
+        if any(one is not other for one, other in zip(before, self._choices(), strict=True)):
+            self.revision = next(self._numbers)
+        has_last, self._frame = have == self._frame, next(self._numbers)
         return {
+            "number": self._frame,
             "step": runs[0].run.steps,
-            "running": all(pane.run.running for pane in runs),
-            "panes": [pane.frame(recent, overlays) for pane in runs],
+            "span": pacing.span(runs),
+            "stopped": stopped,
+            "panes": [pane.frame(recent, overlays, has_last) for pane in runs],
         }
 
     def on_paint(self, pane: int, state: str | None, data: bytes) -> None:
-        self._run_pane(pane).paint(np.frombuffer(data, np.int32), state)
+        shown = self._run_pane(pane)
+        before = shown.choice
+        shown.paint(np.frombuffer(data, np.int32), state)
+        self._forget_the_future()
+        if shown.choice is not before:
+            self.revision = next(self._numbers)
+
+    def on_about(self, pane: int) -> dict[str, Any]:
+        return self._pane(pane).about()
+
+    def on_lessons(self) -> list[dict[str, Any]]:
+        return lessons()
 
     def on_links(self) -> list[dict[str, Any]]:
         return [geometry.long_links(pane.run) for pane in self._runs()]
@@ -205,7 +250,7 @@ class Session:
         return self._equations_pane().verdict()
 
     def on_repeat(self, pane: int) -> Mapping[str, str]:
-        return self._pane(pane).repeat()
+        return {**self._pane(pane).repeat(), "of_link": left_out(self._choices())}
 
     def on_export(self, pane: int, kind: str, every: int = 1) -> Download:
         return self._pane(pane).export(kind, max(1, _STEPS.read(every)))

@@ -224,7 +224,7 @@ def test_the_keyboard_is_enough(open_tab):
     tab.field("Clear habitat").press("Enter")
     for _ in range(4):
         keys.press("Shift+Tab")
-    for key in ("Shift+Tab", "Shift+Tab", "ArrowLeft", "ArrowUp", "Enter"):
+    for key in ("Shift+Tab", "Shift+Tab", "Shift+Tab", "ArrowLeft", "ArrowUp", "Enter"):
         keys.press(key)
     expect(tab.page.get_by_role("tooltip")).to_have_text("row 3, column 3: no habitat")
     keys.press(" ")

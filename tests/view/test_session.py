@@ -16,22 +16,11 @@ from spatialeco import Equations, InputError, Model, watch
 from spatialeco.models.catalog import MODELS, find_model
 from spatialeco.simulation.setup import Setup
 from spatialeco.view.choices.menu import Menu
-from spatialeco.view.panes.trace import MOST_ROWS
+from spatialeco.view.past.trace import MOST_ROWS
 from spatialeco.view.session import Session
 from tests.support import FOREST
 from tests.view.browsing import served
-
-
-def opened(query, model="ants", problems=0, **settings):
-    session = Session(Menu(Setup.resolve(model, None, None, 1, settings)))
-    assert len(found := session.on_open(query)) == problems, found
-    return session
-
-
-def play(session, step):
-    while (frame := session.on_frame(min(5000, step - session.panes[0].run.steps)))["step"] < step:
-        pass
-    return frame["panes"][0]
+from tests.view.sessions import opened, play
 
 
 @pytest.mark.parametrize(
@@ -207,7 +196,7 @@ def test_the_options_for_reading_a_file_stay_out_of_the_link(tmp_path):
     session.on_open()
     assert session.describe(None)["link"].endswith("&habitat=given&neighbors=4&seed=1")
     session.on_upload(0, "farm.csv", {"habitat_value": "0"}, path.read_bytes())
-    assert "habitat" not in session.describe(None)["link"]
+    assert "habitat_value" not in session.describe(None)["link"]
     assert "--habitat-value 0" in session.on_repeat(0)["command"]
 
 

@@ -8,11 +8,13 @@ from spatialeco.equations.derived import APPROXIMATIONS
 from spatialeco.equations.equations import Equations
 from spatialeco.experiments.recipes import exact_text
 from spatialeco.habitats import settings
+from spatialeco.models.catalog import GROUPS
 from spatialeco.rules.parameters import Parameter, Switch
 from spatialeco.rules.rule import Rule
-from spatialeco.rules.system import Matrix
+from spatialeco.rules.system import Matrix, System
 from spatialeco.simulation.setup import START, Setup, label_of
 from spatialeco.view.choices.menu import EQUATIONS, GIVEN, Choice, Menu
+from spatialeco.view.choices.openings import idle_parameters
 
 Field = dict[str, Any]
 _MOST_STARTS = 12
@@ -48,10 +50,27 @@ def _round_step(span: float) -> float:
     return 10.0 ** math.floor(math.log10(span / _LEAST_POSITIONS) + _ROUNDING)
 
 
+def _models(menu: Menu, choice: Choice) -> Field:
+    """Each option has the title of its group."""
+    group_of = {name: title for title, names in GROUPS.items() for name in names}
+    options = [(name, name, group_of.get(name, "Yours")) for name in menu.models]
+    return _one_of("model", choice.model, []) | {"options": options}
+
+
+def _parameters(declared: Rule | System, preset: str, values: Mapping[str, Any]) -> dict[str, list[Field]]:
+    """Those that matter to the preset, and apart from them the rest."""
+    idle, usual = idle_parameters(declared, preset), declared.preset(preset).settings
+    fields = [_declared(each, values[each.name], usual) for each in declared.parameters]
+    return {
+        "parameters": [each for each in fields if each["name"] not in idle],
+        "idle": [each for each in fields if each["name"] in idle],
+    }
+
+
 def _identity(menu: Menu, choice: Choice, habitat: object) -> list[Field]:
     declared = menu.models[choice.model]
     fields = [
-        _one_of("model", choice.model, list(menu.models)),
+        _models(menu, choice),
         _one_of("preset", choice.preset, [each.name for each in declared.presets]),
     ]
     if isinstance(declared, Rule):
@@ -85,14 +104,13 @@ def of_automaton(menu: Menu, choice: Choice, setup: Setup) -> dict[str, list[Fie
     shape.append(_one_of("neighbors", habitat["neighbors"], (8, 4)))
     return {
         "model": model,
-        "parameters": [_declared(each, setup.values[each.name], preset) for each in rule.parameters],
+        **_parameters(rule, setup.preset, setup.values),
         "habitat": shape,
         "start": _starts({state: setup.start[state] for state in rule.species}) if setup.starts_by_shares else [],
     }
 
 
 def of_equations(menu: Menu, choice: Choice, equations: Equations, until: float) -> dict[str, list[Field]]:
-    preset = equations.model.preset(equations.preset).settings
     model = _identity(menu, choice, EQUATIONS)
     if choice.approximation:
         model.append(_one_of("approximation", choice.approximation, APPROXIMATIONS))
@@ -102,6 +120,6 @@ def of_equations(menu: Menu, choice: Choice, equations: Equations, until: float)
     starts = {name: value for name, value in equations.start.items() if name != equations.form.empty}
     return {
         "model": model,
-        "parameters": [_declared(each, equations.parameters[each.name], preset) for each in equations.model.parameters],
+        **_parameters(equations.model, equations.preset, equations.parameters),
         "start": _starts(starts) if len(starts) <= _MOST_STARTS else [],
     }

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from math import inf, prod
 from typing import Any
+
+import numpy as np
 
 from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError, brief, unknown
@@ -17,16 +20,20 @@ from spatialeco.rules.parameters import Parameter, Rate, read_seed
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import Matrix, System
 from spatialeco.simulation.setup import START, Setup
+from spatialeco.view.choices.paintings import read_painting
+from spatialeco.view.choices.shelf import UPLOAD, Shelf
 
 MAX_CELLS = 4_000_000
 MAX_GRAPH_CELLS = 1_000_000
 MAX_VARIABLES = 100
 GIVEN, EQUATIONS = "given", "equations"  # in the list of habitats: the one that the page was opened with, and none
 NEW = "new"  # as a seed: draw one, short enough to read from a projector
+CLEARED = "habitat.cleared"  # the cells that the brush took out of the habitat
 SHAPING = ("size", "wrap", "neighbors", "cover", "patch_scale", "rewiring")
 _NEW_SEEDS = 10**6
 _LONGEST_TIMES_USUAL = 100  # of a system's solution
 _LONGEST_FOR_A_RULE = 2000
+_DECIMAL_COMMA = re.compile(r"\s*(?![1-9]\d{0,2},\d{3}\s*$)[-+]?\d*,\d+(e[-+]?\d+)?\s*")  # but 1,000 may be a thousand
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,7 @@ class Choice:
     start: Any = None
     approximation: str | None = None
     until: float | None = None
+    cleared: np.ndarray | None = field(default=None, compare=False)  # true where the brush took habitat away
 
     @property
     def habitat(self) -> dict[str, Any]:
@@ -61,12 +69,27 @@ def check_cells(cells: int, as_graph: bool = False) -> None:
         check_limit(cells, MAX_CELLS, "cells on the page", mend)
 
 
+def without_shaping(habitat: Mapping[str, Any]) -> dict[str, Any]:
+    """A file, and how it is read."""
+    return {name: value for name, value in habitat.items() if name not in SHAPING}
+
+
+def with_decimal_point(text: str) -> str:
+    """Many phones offer only a comma.
+
+    >>> with_decimal_point("0,3"), with_decimal_point("1,000")
+    ('0.3', '1,000')
+    """
+    return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
+
+
 class Menu:
     """The built-in models, and the model and habitat that the page was opened with."""
 
     def __init__(self, given: Setup | Equations, seeded: bool = True) -> None:
         """Unless `seeded`, each tab draws a seed of its own."""
         self.seeded = seeded
+        self.uploads = Shelf()
         self.given_habitat: dict[str, Any] = {}
         declared: Rule | System
         if isinstance(given, Setup):
@@ -117,6 +140,8 @@ class Menu:
             raise InputError(f"{brief(name)} needs a number or a word.")
         declared = self.models[choice.model]
         parameters = {each.name: each for each in declared.parameters}
+        if isinstance(value, str) and not isinstance(parameters.get(name), Matrix) and name != "size":
+            value = with_decimal_point(value)
         if name in parameters:
             return choice.with_setting(name, _read_parameter(parameters[name], value))
         if name == "model":
@@ -132,6 +157,8 @@ class Menu:
         known = [*parameters, "model", "preset", "seed"]
         if self.is_automaton(choice):
             known += SHAPING
+            if name == CLEARED:
+                return replace(choice, cleared=read_painting(str(value), np.bool_, MAX_CELLS) if value else None)
             if name in SHAPING:
                 return choice.with_setting(name, READERS[name](value))
         elif name == "until":
@@ -142,6 +169,7 @@ class Menu:
 
     def started(self, choice: Choice, values: Mapping[str, Any]) -> Choice:
         """With these starting values."""
+        values = {name: with_decimal_point(each) if isinstance(each, str) else each for name, each in values.items()}
         declared = self.models[choice.model]
         if isinstance(declared, Rule):
             before = choice.start if isinstance(choice.start, Mapping) else declared.preset(choice.preset).start
@@ -165,6 +193,8 @@ class Menu:
     def _moved(self, choice: Choice, kind: Any) -> Choice:
         if kind == GIVEN and self.given_habitat:
             return choice.with_habitat(self.given_habitat)
+        if str(kind).startswith(UPLOAD):
+            return choice.with_habitat(self.uploads.find(kind))
         if not isinstance(choice.start, Mapping):  # a map of states fits only the habitat that it came with
             choice = replace(choice, start=None)
         if kind == EQUATIONS:

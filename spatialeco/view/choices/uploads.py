@@ -11,6 +11,7 @@ from spatialeco.habitats.files.wording import counted, read_labels
 from spatialeco.habitats.generate import check_radius
 from spatialeco.habitats.habitat import check_limit
 from spatialeco.habitats.settings import FILE_OPTIONS, resolve
+from spatialeco.view.choices.menu import with_decimal_point
 
 MAX_BYTES = MAX_UPLOAD_BYTES
 OPTIONS = ("radius", "habitat_value", "label", *FILE_OPTIONS)
@@ -45,6 +46,8 @@ def _given(options: Mapping[str, object]) -> dict[str, Any]:
             raise unknown("file option", name, OPTIONS)
         if str(value).strip():
             given[name] = str(value).strip()
+    if "radius" in given:
+        given["radius"] = with_decimal_point(given["radius"])
     if "habitat_value" in given:
         given["habitat_value"] = given["habitat_value"].replace(",", " ").split()
     if "label" in given:

@@ -10,7 +10,7 @@ from spatialeco.errors import unknown
 from spatialeco.plots.animation import still, write_gif
 from spatialeco.plots.picture import Painter
 from spatialeco.simulation.simulation import Simulation, fork, workings_of
-from spatialeco.view.panes.trace import Trace
+from spatialeco.view.past.trace import Trace
 
 _SUFFIXES = {"series": "csv", "state": "npy", "picture": "png", "animation": "gif"}
 _PICTURE_PIXELS = 900
@@ -29,7 +29,10 @@ def download_of_run(run: Simulation, trace: Trace, kind: str, every: int) -> Dow
         raise unknown("download", kind, _SUFFIXES)
     file, note = io.BytesIO(), ""
     if kind == "series":
-        np.savetxt(file, trace.rows(), "%d", ",", header=",".join(["step", *run.rule.states]), comments="")
+        rows = trace.rows()
+        np.savetxt(
+            file, rows[rows[:, 0] <= run.steps], "%d", ",", header=",".join(["step", *run.rule.states]), comments=""
+        )
         if trace.every > 1:
             note = f"The page keeps one step in {trace.every} of a run this long. For all, run its command."
     elif kind == "state":

@@ -18,6 +18,8 @@ from spatialeco.rules.parameters import Parameter, as_text
 from spatialeco.rules.rule import Rule
 from spatialeco.view.choices import fields
 from spatialeco.view.choices.menu import Choice, Menu
+from spatialeco.view.choices.openings import legible_span
+from spatialeco.view.guide.about import about
 from spatialeco.view.panes.downloads import Download
 from spatialeco.view.panes.loop import arrows
 
@@ -33,9 +35,8 @@ _NO_SPACE = (
 _LIMIT = Parameter("An axis", 0, low=-math.inf)
 
 
-def _times(form: Form, chosen: float | None) -> tuple[float, float]:
+def _times(form: Form, until: float) -> tuple[float, float]:
     """How long the solution is, and the time between its samples."""
-    until = chosen or form.until
     if form.is_costly:
         every = until / _COSTLY_SAMPLES
     else:
@@ -51,7 +52,7 @@ class EquationsPane:
     def __init__(self, menu: Menu, choice: Choice, earlier: Sequence[Mapping[str, float]] = ()) -> None:
         self._menu, self.choice = menu, choice
         self.equations = equations = menu.equations(choice)
-        self._until, self._every = _times(equations.form, choice.until)
+        self._until, self._every = _times(equations.form, choice.until or legible_span(equations))
         self._series = equations.solve(self._until, self._every)
         self.earlier = list(earlier[-_MOST_EARLIER:])
         self._earlier_paths = []
@@ -88,6 +89,9 @@ class EquationsPane:
             "positive": equations.form.solver.positive,
             "discrete": equations.form.solver.discrete,
         }
+
+    def about(self) -> dict[str, Any]:
+        return about(self.equations.model, self.equations.preset, self.equations.parameters)
 
     def portrait(self, axes: Sequence[Sequence[Any]]) -> dict[str, Any]:
         """For two (variable, low, high) axes. Any other variables are held at their means."""

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from spatialeco.equations.equations import Equations
-from spatialeco.view.panes.trace import Trace
+from spatialeco.view.past.trace import Trace
 
 _STEPS_AT_ONCE = 10
 _SECONDS_A_FRAME = 0.008

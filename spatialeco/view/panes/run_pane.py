@@ -1,7 +1,7 @@
 """One automaton on the page."""
 
-import math
-from collections.abc import Sequence
+import copy
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,57 +10,93 @@ import numpy as np
 from spatialeco.errors import InputError, unknown
 from spatialeco.plots.picture import on_white
 from spatialeco.rules.declaration import OUTSIDE_COLOR
+from spatialeco.rules.parameters import as_text
+from spatialeco.rules.rule import OUTSIDE
 from spatialeco.simulation.simulation import Simulation, workings_of
 from spatialeco.view.choices import fields
 from spatialeco.view.choices.menu import Choice, Menu, check_cells
+from spatialeco.view.guide.about import about
 from spatialeco.view.panes import geometry
 from spatialeco.view.panes.downloads import Download, download_of_run
-from spatialeco.view.panes.edits import Edits
 from spatialeco.view.panes.loop import arrows
 from spatialeco.view.panes.overlay import Overlay
-from spatialeco.view.panes.trace import Trace
-from spatialeco.view.wire import packed_states
+from spatialeco.view.past.edits import Change, Stroke
+from spatialeco.view.past.tape import Tape
+from spatialeco.view.past.trace import Trace
+from spatialeco.view.wire import news_in, packed_states
 
 _SHORTEST_PLOT = 100  # steps
 _SPECTRUM_THINNING = 8  # the browser needs only a smooth line
 _LENGTHS_SHOWN = 2
+_RUN = ""  # among the names of the overlays
 
 
 class RunPane:
+    """`choice` follows the run, so that Reset and links have its parameters and its cleared cells as they stand."""
+
     def __init__(self, menu: Menu, choice: Choice, run: Simulation) -> None:
         check_cells(run.habitat.cells)
-        self._menu, self.choice, self.run = menu, choice, run
-        self._read_history()
+        self._menu, self.choice = menu, replace(choice, cleared=None)
+        self._values: dict[str, Any] = {}
+        self._sent: dict[str, np.ndarray] = {}
+        self._read_history(run)
+        if choice.cleared is not None and choice.cleared.shape == run.habitat.shape:
+            self.paint(np.flatnonzero(choice.cleared), None)
 
-    def _read_history(self) -> None:
-        run, history = self.run, workings_of(self.run).history
-        self.trace = Trace(len(run.rule.states))
-        self.trace.extend(history.first_step, history.rows)
-        self._lost = run.extinctions
-        first = history.rows[0]
+    @property
+    def run(self) -> Simulation:
+        return self.tape.run
+
+    @property
+    def trace(self) -> Trace:
+        return self.tape.trace
+
+    def _read_history(self, run: Simulation) -> None:
+        self.tape = Tape(run)
+        first = workings_of(run).history.rows[0]
         self._opening = dict(zip(run.rule.states, first / max(1, first.sum()), strict=True))
+        self._was_cleared = False
         self._read_parameters()
 
     def _read_parameters(self) -> None:
-        workings = workings_of(self.run)
-        # A subclass's step() may yet change the run, unseen by the page.
-        self._edits = Edits(workings.setup, whole=workings.repeatable and not workings.has_own_step)
         self._values = dict(self.run.parameters)
         self._overlays: dict[str, Overlay] = {}
+        self._arrows: list[dict[str, Any]] | None = None
         self.choice = replace(self.choice, settings={**self.choice.settings, **self._values})
+
+    def _follow_edits(self) -> None:
+        if self.run.parameters != self._values:
+            self._read_parameters()
+        if self._was_cleared:
+            cleared: Any = workings_of(self.run).state == OUTSIDE
+            if self.run.habitat.mask is not None:
+                cleared &= self.run.habitat.mask
+            cleared = cleared if cleared.any() else None
+            before: Any = self.choice.cleared
+            if not np.array_equal(cleared, before):
+                self.choice = replace(self.choice, cleared=cleared)
 
     def catch_up(self) -> bool:
         """Follow what a notebook, or the model's own `step()`, has done. Returns whether a parameter has changed."""
-        run = self.run
-        changed = run.parameters != self._values
-        if run.steps != self.trace.step or (workings_of(run).engine.counts() != self.trace.last).any():
-            self._read_history()
+        changed = self.run.parameters != self._values
+        if self.tape.is_behind:
+            self._read_history(self.run)
         elif changed:
+            self.tape.begin_anew()
             self._read_parameters()
         return changed
 
+    def twin(self, run: Simulation) -> "RunPane":
+        """This pane again, past and all. `run` is a new one of the set-up that this began with."""
+        twin = copy.copy(self)
+        vars(twin).update(tape=self.tape.copied_onto(run), _overlays={}, _sent={})
+        return twin
+
     def describe(self) -> dict[str, Any]:
         rule, setup = self.run.rule, self._menu.setup(self.choice)
+        if self._arrows is None:
+            self._arrows = arrows(rule, setup.values)
+        on_the_way = self.tape.edits.on_the_way(self.run.steps)
         return {
             "story": rule.preset(setup.preset).description,
             "states": [
@@ -69,56 +105,66 @@ class RunPane:
             ],
             "outside": OUTSIDE_COLOR,
             "fields": fields.of_automaton(self._menu, self.choice, setup),
-            "arrows": arrows(rule, setup.values),
+            "arrows": self._arrows,
+            "changed": {name: {"from": as_text(first), "step": step} for name, (first, step) in on_the_way.items()},
+            "cleared": self.choice.cleared is not None,
         }
+
+    def about(self) -> dict[str, Any]:
+        return about(self.run.rule, self.choice.preset, self._values)
 
     def layout(self) -> dict[str, Any]:
         return geometry.layout(self.run.habitat)
 
     def set(self, choice: Choice, name: str) -> None:
-        self.run.set(**{name: choice.settings[name]})
-        self.choice = choice
-        self._values = dict(self.run.parameters)
-        self._overlays = {}
-        self._edits.set(self.run.steps, name, self._values[name])
+        self.tape.edit(Change(self.run.steps, name, self._values[name], choice.settings[name]))
+        self._read_parameters()
 
     def advance(self, steps: int) -> None:
-        before = self.run.steps
-        with workings_of(self.run).ending_at(math.inf):  # a frame must not cut a subclass's step() in two
-            self._note(before + 1, self.run.advance(steps))
+        is_retracing = self.run.steps < self.trace.step
+        self.tape.advance(steps)
+        if is_retracing:
+            self._follow_edits()
+
+    def jump_toward(self, step: int) -> None:
+        self.tape.jump_toward(step)
+        self._follow_edits()
+
+    def replay(self, steps: Iterable[int]) -> Iterator[Simulation]:
+        """A copy of the run at each of these rising steps, with what was done to it by hand."""
+        return self.tape.replay(steps)
 
     def paint(self, sites: np.ndarray, state: str | None) -> None:
-        run = self.run
-        inside = sites[(sites >= 0) & (sites < run.habitat.cells)]
-        where = np.unravel_index(np.unique(inside), run.habitat.shape)
-        run.paint(where, state)
-        self._edits.paint(run.steps, where, state)
-        self._note(run.steps, workings_of(run).engine.counts()[None])
-
-    def _note(self, first_step: int, counts: np.ndarray) -> None:
-        """Add the counts from `first_step` on to the plot, and mark or unmark extinctions."""
-        if not len(counts):
+        inside = sites[(sites >= 0) & (sites < self.run.habitat.cells)]
+        if not len(inside):
             return
-        rule = self.run.rule
-        from_step_before = np.vstack([self.trace.last, counts])
-        for state in rule.species:
-            present = from_step_before[:, rule.code(state)] > 0
-            if present[-1]:
-                self._lost.pop(state, None)
-            elif present.any():
-                self._lost[state] = first_step + int(np.flatnonzero(present)[-1])
-        self.trace.extend(first_step, counts)
+        self.tape.edit(Stroke.over(np.unique(inside), self.run.steps, state))
+        self._was_cleared |= state is None
+        self._follow_edits()
 
-    def frame(self, recent: bool, overlays: Sequence[str]) -> dict[str, Any]:
-        reached = [self._overlay(name).follow(max(_SHORTEST_PLOT, self.run.steps)) for name in overlays]
+    def frame(self, recent: bool, overlays: Sequence[str], has_last: bool = False) -> dict[str, Any]:
+        """If the browser `has_last` frame, only the new rows of each series are sent."""
+        run, tape = self.run, self.tape
+        series, pending, refused = {_RUN: tape.trace.plotted(recent, run.steps)}, False, {}
+        for name in overlays:
+            try:
+                overlay = self._overlay(name)
+                pending |= not overlay.follow(max(_SHORTEST_PLOT, tape.trace.step))
+                series[name] = overlay.trace.plotted(recent, max(_SHORTEST_PLOT, run.steps))
+            except InputError as error:
+                refused[name] = str(error)
+        known, self._sent = self._sent if has_last else {}, series
+        news = {name: news_in(rows, known.get(name)) for name, rows in series.items()}
+        any_outside = bool(tape.counts.sum() < run.habitat.cells)
         return {
-            "state": packed_states(workings_of(self.run).state.ravel(), len(self.run.rule.states)),
-            "counts": self.trace.last.tolist(),
-            "series": self.trace.plotted(recent),
-            "lost": self._lost,
-            "marks": self._edits.marks,
-            "overlays": {name: self._overlays[name].trace.plotted(recent) for name in overlays},
-            "pending": not all(reached),
+            "state": packed_states(workings_of(run).engine.state, len(run.rule.states), any_outside),
+            "counts": tape.counts.tolist(),
+            "series": news.pop(_RUN),
+            "lost": dict(tape.lost),
+            "marks": tape.edits.marks,
+            "overlays": news,
+            "refused": refused,
+            "pending": pending,
         }
 
     def _overlay(self, name: str) -> Overlay:
@@ -135,7 +181,7 @@ class RunPane:
         from spatialeco.analysis.patterns.waves import Spectrum
 
         self.run.rule.code(state)
-        if not self.trace.last.any():
+        if not self.tape.counts.any():
             raise InputError("No habitat is left to measure. Paint some, or reset.")
         pattern = Pattern(self.run, [state])
         sizes, counts = np.unique(pattern.patch_sizes, return_counts=True)
@@ -150,7 +196,7 @@ class RunPane:
         }
 
     def repeat(self) -> dict[str, str]:
-        return dict(self._edits.repeat(self._menu.setup(self.choice), self.run.steps))
+        return dict(self.tape.edits.repeat(self._menu.setup(self.choice), self.run.steps))
 
     def export(self, kind: str, every: int) -> Download:
         return download_of_run(self.run, self.trace, kind, every)

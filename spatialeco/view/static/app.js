@@ -2,7 +2,14 @@ import { AutomataStage } from "./automata_stage.js";
 import { Connection } from "./connection.js";
 import { button, download, h, setText } from "./dom.js";
 import { EquationsStage } from "./equations_stage.js";
+import { aboutPanel } from "./guide/about.js";
+import { LessonsPanel } from "./guide/lessons.js";
 import { showTexts } from "./share.js";
+import { Address } from "./shell/address.js";
+import { Dock } from "./shell/dock.js";
+import { Outage } from "./shell/outage.js";
+import { fillWithMaps, projectorButton } from "./shell/projector.js";
+import { askUser } from "./shell/question.js";
 import { Sidebar } from "./sidebar.js";
 
 const SPEEDS = [1, 2, 4, 8, 15, 30, 60, 120, 300, 1000, 3000, 10000, 30000]; // steps a second
@@ -14,20 +21,31 @@ const DOWNLOADS = {
   animation: "Animation (GIF)",
   state: "State (.npy)",
 };
+const OUTLAST_A_LESSON_STEP = ["view.panel", "view.lesson", "view.projector"];
 const OF_EQUATIONS = ["series", "picture"];
 
 class App {
   constructor(model, parent) {
     this.wholePage = model.get("_whole_page");
-    this.asked = new URLSearchParams(this.wholePage ? location.search : "");
+    this.address = new Address(this.wholePage);
+    this.outage = new Outage(this);
     this.connection = new Connection(model, this);
     this.sidebar = new Sidebar(this);
-    this.story = h("p", { class: "eco-story" }, "Getting ready…");
+    this.story = h("p", { class: "eco-story", "data-phone": "Plots" }, "Getting ready…");
     this.message = h("div", { class: "eco-message", role: "alert", onclick: () => this.say("") });
-    this.main = h("main", {}, this.story, this.message);
+    this.main = h("main", {}, this.story);
     // The last attribute keeps JupyterLab's own shortcuts out.
     const attributes = { class: this.wholePage ? "eco eco-page" : "eco", "data-lm-suppress-shortcuts": true };
-    this.root = h("div", attributes, h("div", { class: "eco-frame" }, this.header(), this.sidebar.element, this.main));
+    this.root = h("div", attributes);
+    this.lessons = new LessonsPanel(this);
+    this.about = h("div");
+    const panels = { Lessons: this.lessons.element, About: this.about };
+    this.dock = new Dock(this.root, panels, (title) => {
+      this.address.set("view.panel", title.toLowerCase());
+      this.refreshPanels();
+    });
+    const parts = [this.header(), this.dock.nav, this.sidebar.element, this.dock.element, this.main];
+    this.root.append(h("div", { class: "eco-frame" }, parts), this.outage.element, this.message);
     this.onKey = (event) => this.key(event);
     this.keysFrom = this.wholePage ? document : this.root;
     this.keysFrom.addEventListener("keydown", this.onKey);
@@ -36,21 +54,20 @@ class App {
   }
 
   header() {
-    const wanted = +this.asked.get("view.speed") || USUAL_SPEED;
-    const value = Math.max(
-      0,
-      SPEEDS.findLastIndex((each) => each <= wanted),
-    );
-    const speed = h("input", { type: "range", min: 0, max: SPEEDS.length - 1, value, "aria-label": "speed" });
+    const speed = h("input", { type: "range", min: 0, max: SPEEDS.length - 1, "aria-label": "speed" });
     const speedText = h("span", { class: "eco-speed" });
-    const showSpeed = () => setText(speedText, `${(this.speed = SPEEDS[speed.value]).toLocaleString("en")} steps/s`);
-    speed.addEventListener("input", showSpeed);
-    showSpeed();
+    this.setSpeed = (wanted) => {
+      speed.value = Math.max(
+        0,
+        SPEEDS.findLastIndex((each) => each <= wanted),
+      );
+      setText(speedText, `${(this.speed = SPEEDS[speed.value]).toLocaleString("en")} steps/s`);
+      this.address.set("view.speed", this.speed !== USUAL_SPEED && this.speed);
+    };
+    speed.addEventListener("input", () => this.setSpeed(SPEEDS[speed.value]));
     this.play = button("Play", () => this.setPlaying(!this.playing), { class: "eco-play", title: "Space" });
     this.clock = h("span", { class: "eco-clock" });
-    this.split = button("Side by side", () =>
-      this.ask("split", this.shown.panes.length > 1 ? { keep: this.sidebar.pane } : {}),
-    );
+    this.split = button("Side by side", () => this.toggleSplit());
     this.downloads = new Map(
       Object.entries(DOWNLOADS).map(([kind, text]) => [kind, button(text, () => this.save(kind))]),
     );
@@ -67,11 +84,16 @@ class App {
       this.play,
       button("Step", () => this.step(), { title: "Full stop" }),
       button("Reset", () => this.ask("reset", {}, { key: "reset" }), { title: "R" }),
-      h("span", { class: "eco-row" }, speed, speedText),
+      h("span", { class: "eco-row", "data-phone": "More" }, speed, speedText),
       this.clock,
-      this.split,
-      this.menu,
-      button("Link and code", () => this.share()),
+      h(
+        "div",
+        { class: "eco-tools", "data-phone": "More" },
+        this.split,
+        this.menu,
+        button("Link and code", () => this.share()),
+        projectorButton(this.root, this.address, () => this.dock.arrange()),
+      ),
     );
   }
 
@@ -81,17 +103,60 @@ class App {
 
   change(pane, name, value) {
     this.say("");
-    return this.ask("change", { pane, name, value }, { key: `${pane} ${name}` });
+    const afresh = this.address.get("view.afresh") === "1";
+    return this.ask("change", { pane, name, value, afresh }, { key: `${pane} ${name}` });
   }
 
-  async run() {
-    const problems = await this.ask("open", { query: this.asked.toString() });
+  async toggleSplit() {
+    if (this.shown.panes.length < 2) return this.ask("split");
+    const answers = ["Keep A", "Keep B", "Keep both"];
+    const keep = await askUser(this.root, "Which run do you want to keep? The other is closed.", answers);
+    if (keep === 0 || keep === 1) return this.ask("split", { keep });
+  }
+
+  async mayClose(pane) {
+    const run = "AB"[pane];
+    return (await askUser(this.root, `This closes run ${run}.`, [`Close run ${run}`, "Keep both"])) === 0;
+  }
+
+  async closeRun(pane) {
+    if (await this.mayClose(pane)) this.ask("split", { keep: 1 - pane });
+  }
+
+  follow(query) {
+    const kept = [...this.address.fields].filter(([name]) => OUTLAST_A_LESSON_STEP.includes(name) && !query.includes(name));
+    return this.load(`${query}&${new URLSearchParams(kept)}`, "load", { bare: true });
+  }
+
+  async load(query, request, more = {}) {
+    const { address } = this;
+    this.say("");
+    address.adopt(query);
+    this.setSpeed(+address.get("view.speed") || USUAL_SPEED);
+    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const plays = (this.wholePage || request === "load") && !calm && address.get("view.play") !== "0";
+    const problems = await this.ask(request, { query, ...more });
     const ofFile = (await this.ask("file")) ?? [];
     const ofLink = problems?.length ? ["Part of the link was left out.", ...problems.slice(0, 3)] : [];
     const warns = ofLink.length > 0 || ofFile.length > 1;
     if (warns || ofFile.length) this.say([...ofLink, ...ofFile].join(" "), warns);
-    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.setPlaying(this.wholePage && !calm && this.asked.get("view.play") !== "0");
+    this.setPlaying(plays);
+    this.dock.choose(address.get("view.panel") ?? "");
+  }
+
+  async refreshPanels() {
+    if (this.dock.title === "Lessons") this.lessons.open();
+    if (this.dock.title !== "About") return;
+    const about = await this.ask("about", { pane: this.sidebar.pane }, { key: "about" });
+    if (about) this.about.replaceChildren(aboutPanel(about));
+  }
+
+  linked(state) {
+    this.outage.report(state);
+  }
+
+  async run() {
+    await this.load(this.address.opening, "open");
     for (let before = performance.now(); !this.closed;) {
       // A hidden tab gets no screen refreshes, and so stops. A slow one takes more steps a frame.
       const [refreshed, now] = [new Promise(requestAnimationFrame), performance.now()];
@@ -103,9 +168,10 @@ class App {
   }
 
   setup(setup) {
-    if (setup.kind !== this.shown?.kind) {
+    if (setup.kind !== this.shown?.kind || ["open", "load"].includes(this.connection.current.name)) {
+      this.sidebar.shape = null;
       this.stage?.element.remove();
-      this.stage = new (setup.kind === "automaton" ? AutomataStage : EquationsStage)(this, this.asked);
+      this.stage = new (setup.kind === "automaton" ? AutomataStage : EquationsStage)(this, this.address);
       this.main.append(this.stage.element);
     }
     this.shown = setup;
@@ -115,8 +181,9 @@ class App {
     this.split.hidden = setup.kind !== "automaton";
     this.split.setAttribute("aria-pressed", setup.panes.length > 1);
     this.downloads.forEach((each, kind) => (each.hidden = this.split.hidden && !OF_EQUATIONS.includes(kind)));
-    clearTimeout(this.addressTimer); // browsers limit how often the address may change
-    if (this.wholePage) this.addressTimer = setTimeout(() => history.replaceState(null, "", `?${setup.link}`), 300);
+    this.address.show(setup.link);
+    this.dock.arrange();
+    this.refreshPanels();
   }
 
   failed(message, request) {
@@ -131,7 +198,7 @@ class App {
 
   stopped(message) {
     this.setPlaying(false);
-    this.say(message);
+    this.say((this.whyStopped = message));
   }
 
   say(text, isError = false) {
@@ -147,7 +214,9 @@ class App {
 
   setPlaying(playing) {
     this.playing = playing;
+    if (this.message.textContent === this.whyStopped) this.say("");
     setText(this.play, playing ? "Pause" : "Play");
+    this.address.set("view.play", !playing && "0");
   }
 
   step() {
@@ -170,11 +239,10 @@ class App {
   async share() {
     const repeat = await this.ask("repeat", { pane: this.sidebar.pane });
     if (!repeat) return;
-    const link = this.wholePage ? [["Link", `${location.origin}${location.pathname}?${this.shown.link}`]] : [];
-    const uploaded = this.shown.panes.some(({ fields }) => fields.model.some(({ value }) => value === "uploaded"));
+    const link = this.wholePage ? [["Link", this.address.link]] : [];
     const which =
       this.shown.panes.length > 1 ? `The command and the Python are for run ${"AB"[this.sidebar.pane]}.` : "";
-    const note = `${which} ${repeat.note} ${uploaded ? "A link cannot carry an uploaded file." : ""}`.trim();
+    const note = `${which} ${repeat.note} ${this.wholePage ? repeat.of_link : ""}`.trim();
     showTexts(this.root, [...link, ["Command", repeat.command], ["Python", repeat.python]], note);
   }
 
@@ -182,11 +250,13 @@ class App {
     if (event.key === "Escape") {
       this.menu.open = false;
       this.say("");
+      fillWithMaps(this.root, false);
     }
     if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("[type=text], select, dialog")) return;
     if (event.key === " " && !event.target.closest("button, summary, [type=checkbox]")) this.setPlaying(!this.playing);
     else if (event.key === ".") this.step();
     else if (event.key === "r") this.ask("reset", {}, { key: "reset" });
+    else if (event.key === "f" && this.shown?.kind === "automaton") fillWithMaps(this.root);
     else return;
     event.preventDefault();
   }

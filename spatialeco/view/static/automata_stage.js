@@ -1,13 +1,23 @@
 // One or two automata, and the options for how they are shown.
-import { checkbox, h, select, svg } from "./dom.js";
+import { button, checkbox, h, select, svg } from "./dom.js";
+import { completed } from "./plots/news.js";
+import { sharedRanges } from "./plots/ranges.js";
 import { OVERLAY_DASHES } from "./run_plots.js";
 import { RunView } from "./run_view.js";
+import { TimeBar } from "./shell/time_bar.js";
+import { titlesOf } from "./shell/titles.js";
 
 const BRUSH_DIAMETERS = [1, 3, 9, 21, 51, 151];
 const PATTERNS_EVERY_MS = 400;
 const MOST_STEPS_A_FRAME = 10000;
 
-export function axisChoosers(axes, names, changed) {
+export function chosenAxes(address, names) {
+  const axes = address.get("view.axes")?.split(",") ?? [];
+  if (axes.length === 2 && axes.every((name) => names.includes(name))) return axes;
+  address.set("view.axes", null);
+}
+
+export function axisChoosers(axes, names, changed, address) {
   const choosers = ["across", "up"].map((direction, axis) =>
     select(
       `Phase plane, ${direction}`,
@@ -15,28 +25,12 @@ export function axisChoosers(axes, names, changed) {
       axes[axis],
       (name) => {
         axes[axis] = name;
+        address.set("view.axes", String(axes));
         changed();
       },
     ),
   );
   return h("span", { class: "eco-option" }, "plane", choosers);
-}
-
-/** What sets each of two runs apart, such as "tau 1" and "tau 25". */
-function titlesOf(panes) {
-  const values = panes.map(
-    ({ fields }) =>
-      new Map(
-        Object.values(fields)
-          .flat()
-          .map(({ name, value }) => [name, value]),
-      ),
-  );
-  const differs = (name) => values.every((each) => each.has(name)) && values[0].get(name) !== values.at(-1).get(name);
-  return values.map((own, index) => {
-    const parts = [...own].filter(([name]) => differs(name)).map((pair) => pair.join(" "));
-    return `${"AB"[index]}: ${parts.join(", ") || (index ? "the same, until you change it" : "as set up")}`;
-  });
 }
 
 function linksInWords({ links, count }) {
@@ -46,21 +40,27 @@ function linksInWords({ links, count }) {
 
 export class AutomataStage {
   constructor(app, asked) {
-    Object.assign(this, { app, views: [], owed: 0, strokes: [], patternsDue: 0 });
+    Object.assign(this, { app, views: [], owed: 0, strokes: [], patternsDue: 0, frames: [] });
     this.brush = { on: false, state: null, diameter: 9 };
     const overlays = (asked.get("view.overlays") ?? "")
       .split(",")
       .filter((name) => Object.hasOwn(OVERLAY_DASHES, name));
     this.options = {
       overlays,
-      recent: false,
-      links: asked.has("view.links"),
+      recent: asked.get("view.recent") === "1",
+      links: asked.get("view.links") !== null,
       patterns: asked.get("view.patterns"),
       axes: [],
     };
     this.runs = h("div", { class: "eco-runs" });
-    this.bar = h("div", { class: "eco-options" });
-    this.element = h("div", { class: "eco-stage" }, this.runs, this.bar);
+    this.bar = h("div", { class: "eco-options", "data-phone": "Plots" });
+    this.time = new TimeBar(asked, { scrubbed: () => app.setPlaying(false), refused: (text) => app.say(text, true) });
+    this.restorer = button("Restore the habitat", () => this.restoreHabitat());
+    this.element = h("div", { class: "eco-stage" }, this.runs, this.time.element, this.bar);
+  }
+
+  restoreHabitat() {
+    this.app.shown.panes.forEach(({ cleared }, pane) => cleared && this.app.change(pane, "habitat.cleared", ""));
   }
 
   setup({ panes, layouts }) {
@@ -70,23 +70,28 @@ export class AutomataStage {
       this.runs.classList.toggle("eco-two", panes.length > 1);
     }
     const titles = titlesOf(panes);
-    this.views.forEach((view, index) => view.setup(panes[index], layouts?.[index], titles[index]));
+    this.views.forEach((view, index) => view.setup(panes[index], layouts?.[index], panes.length > 1 ? titles[index] : ""));
+    this.restorer.hidden = !panes.some(({ cleared }) => cleared);
     const names = panes[0].states.map((state) => state.name);
     if (String(names) !== String(this.names)) {
       this.names = names;
       this.brush.on = false;
       this.views.forEach((view) => view.showBrush());
-      this.options.axes = [];
       if (!names.includes(this.options.patterns)) this.options.patterns = null;
+      this.app.address.set("view.patterns", this.options.patterns);
     }
-    if (layouts) this.strokes = [];
+    if (layouts) {
+      this.strokes = [];
+      this.options.axes = [];
+      this.time.goal = null;
+    }
     this.stale = this.staleLinks = this.stalePatterns = true;
   }
 
   actionsOf(pane) {
     const { brush } = this;
     return {
-      close: () => this.app.ask("split", { keep: 1 - pane }),
+      close: () => this.app.closeRun(pane),
       paint: (sites) => {
         const last = this.strokes.at(-1);
         if (last?.pane !== pane || last.state !== brush.state)
@@ -104,9 +109,12 @@ export class AutomataStage {
   buildBar(counts) {
     const { options, brush, names } = this;
     const rank = (name, code = names.indexOf(name)) => (counts[code] > 0) + 2 * this.views[0].states[code].species;
-    options.axes = [...names].sort((one, other) => rank(other) - rank(one)).slice(0, 2);
+    const { address } = this.app;
+    options.axes = chosenAxes(address, names) ?? [...names].sort((one, other) => rank(other) - rank(one)).slice(0, 2);
     const set = (changes) => {
       Object.assign(options, changes);
+      for (const [name, value] of Object.entries(changes))
+        address.set(`view.${name}`, Array.isArray(value) ? String(value) : value);
       this.stale = this.staleLinks = this.stalePatterns = true;
     };
     const overlay = (name, label) => {
@@ -135,7 +143,8 @@ export class AutomataStage {
       labelled("patterns", [["", "off"], ...names.map((name) => [name, name])], options.patterns ?? "", (patterns) =>
         set({ patterns }),
       ),
-      axisChoosers(options.axes, names, () => set({})),
+      axisChoosers(options.axes, names, () => set({}), address),
+      this.restorer,
     );
   }
 
@@ -149,7 +158,7 @@ export class AutomataStage {
     this.owed = Math.min(this.owed + steps, mostOwed);
     const due = Math.min(Math.floor(this.owed), MOST_STEPS_A_FRAME);
     this.owed -= due;
-    if (due || this.stale) await this.frame(due);
+    if (due || this.stale || this.time.goal !== null) await this.frame(due);
     if (this.staleLinks) {
       this.staleLinks = false;
       const found = options.links ? await app.ask("links") : null;
@@ -169,15 +178,28 @@ export class AutomataStage {
   async frame(steps) {
     const { app, options } = this;
     this.stale = false;
-    const frame = await app.ask("frame", { steps, recent: options.recent, overlays: options.overlays });
-    if (frame === undefined) this.stale = false; // or a failing frame would be asked for again at once
-    if (!frame) return;
-    if (!options.axes.length) this.buildBar(frame.panes[0].counts);
-    frame.panes.forEach((pane, index) => this.views[index].show(pane, frame.step, options));
-    this.stale ||= frame.panes.some((pane) => pane.pending);
-    this.stalePatterns ||= steps > 0;
+    const { goal, until, atExtinction } = this.time;
+    const { recent, overlays } = options;
+    const request = { steps, recent, overlays, have: this.have, to: goal, until, at_extinction: atExtinction };
+    const frame = await app.ask("frame", request);
+    if (frame === undefined) [this.stale, this.time.goal] = [false, null]; // or it would be asked for again at once
+    if (!frame || app.stage !== this) return;
+    const panes = frame.panes.map((pane, index) => completed(pane, this.frames[index]));
+    Object.assign(this, { frames: panes, have: frame.number });
+    const refused = Object.assign({}, ...panes.map((pane) => pane.refused));
+    if (Object.keys(refused).length) {
+      app.say(Object.values(refused)[0], true);
+      Object.assign(options, { axes: [], overlays: overlays.filter((name) => !Object.hasOwn(refused, name)) });
+      app.address.set("view.overlays", String(options.overlays));
+    }
+    if (!options.axes.length) this.buildBar(panes[0].counts);
+    const ranges = sharedRanges(panes, this.views[0].states, options);
+    panes.forEach((pane, index) => this.views[index].show(pane, frame.step, { ranges }));
+    this.time.show(frame.step, frame.span);
+    this.stale ||= panes.some((pane) => pane.pending);
+    this.stalePatterns ||= steps > 0 || goal !== null;
     app.showClock(`step ${frame.step.toLocaleString("en")}`);
-    if (steps && !frame.running) app.stopped("The model has stopped. Reset to run it again.");
+    if (frame.stopped) app.stopped(frame.stopped);
   }
 
   async measure() {
@@ -188,6 +210,7 @@ export class AutomataStage {
       view.plots.showPatterns(
         found?.[index],
         view.states.find((each) => each.name === name),
+        found,
       ),
     );
     // Measuring a large map must not take most of the time from running it.

@@ -1,8 +1,12 @@
 import { Surface, h } from "./dom.js";
+import { Readout } from "./plots/readout.js";
+import { saveButton } from "./plots/saving.js";
 
 export const INK = "#24292f";
 export const GREY = "#8c959f";
 export const FONT = "13px system-ui, sans-serif";
+export const textScaleOf = (element) => parseFloat(getComputedStyle(element).fontSize) / 13 || 1;
+export const fontAt = (scale) => FONT.replace("13", 13 * scale);
 const MARGIN = { left: 56, right: 16, top: 10, bottom: 38 };
 
 function roundStep(span, count) {
@@ -65,8 +69,12 @@ function scaleOf({ low, high, log }, from, to) {
 
 export class Chart {
   constructor(label, attributes = {}) {
-    this.surface = new Surface({ role: "img", "aria-label": label, ...attributes }, () => this.render());
-    this.element = h("div", { class: "eco-chart" }, this.surface.canvas);
+    this.surface = new Surface({ role: "img", "aria-label": label, ...attributes }, () => {
+      this.textScale = textScaleOf(this.element);
+      this.render();
+    });
+    this.element = h("div", { class: "eco-chart" }, this.surface.canvas, saveButton(this, label));
+    this.readout = new Readout(this);
   }
 
   /** Each axis has a label, low, high and perhaps log. `draw` calls line, marker and the like. */
@@ -79,15 +87,17 @@ export class Chart {
     const context = this.plan && this.surface.cleared();
     if (!context) return;
     const { x, y, draw } = this.plan;
-    const [left, right] = [MARGIN.left, this.surface.width - MARGIN.right];
-    const [top, bottom] = [MARGIN.top, this.surface.height - MARGIN.bottom];
+    const large = this.textScale;
+    const [left, right] = [MARGIN.left * large, this.surface.width - MARGIN.right * large];
+    const [top, bottom] = [MARGIN.top * large, this.surface.height - MARGIN.bottom * large];
+    this.named = [];
     this.box = { left, right, top, bottom };
     [this.x, this.y] = [scaleOf(x, left, right), scaleOf(y, bottom, top)];
-    Object.assign(context, { font: FONT, fillStyle: "#57606a", textBaseline: "middle", textAlign: "center" });
-    for (const tick of ticks(x, Math.max(2, (right - left) / 70)))
-      context.fillText(tickText(tick), this.x(tick), bottom + 12);
+    Object.assign(context, { font: fontAt(large), fillStyle: "#57606a", textBaseline: "middle", textAlign: "center" });
+    for (const tick of ticks(x, Math.max(2, (right - left) / 70 / large)))
+      context.fillText(tickText(tick), this.x(tick), bottom + 12 * large);
     context.textAlign = "right";
-    for (const tick of ticks(y, Math.max(2, (bottom - top) / 34))) {
+    for (const tick of ticks(y, Math.max(2, (bottom - top) / 34 / large))) {
       context.fillStyle = "#eaeef2";
       context.fillRect(left, Math.round(this.y(tick)), right - left, 1);
       context.fillStyle = "#57606a";
@@ -97,15 +107,17 @@ export class Chart {
     context.fillRect(left - 1, top, 1, bottom - top + 1);
     context.fillRect(left, bottom, right - left, 1);
     Object.assign(context, { fillStyle: INK, textAlign: "center" });
-    context.fillText(x.label, (left + right) / 2, bottom + 29);
+    context.fillText(x.label, (left + right) / 2, bottom + 29 * large);
     context.save();
     context.rotate(-Math.PI / 2);
-    context.fillText(y.label, -(top + bottom) / 2, 8);
+    context.fillText(y.label, -(top + bottom) / 2, 8 * large, bottom + top);
     context.restore();
     draw(this);
+    this.readout?.show();
   }
 
-  line(xs, ys, color, { width = 2, dash = [], alpha = 1, from = 0, to = xs.length } = {}) {
+  line(xs, ys, color, { width = 2, dash = [], alpha = 1, from = 0, to = xs.length, name = "" } = {}) {
+    if (name) this.named.push({ name, color, xs, ys });
     const { context } = this.surface;
     const { left, right, top, bottom } = this.box;
     context.save();
@@ -121,7 +133,7 @@ export class Chart {
     }
     const wild = travel > 8000;
     context.setLineDash(wild ? [] : dash);
-    Object.assign(context, { strokeStyle: color, lineWidth: wild ? 1 : width, lineJoin: "bevel" });
+    Object.assign(context, { strokeStyle: color, lineWidth: wild ? 1 : width * this.textScale, lineJoin: "bevel" });
     context.globalAlpha = wild ? 0.25 : alpha;
     context.stroke();
     context.restore();
@@ -162,8 +174,9 @@ export class Chart {
       lineJoin: "round",
     });
     lines.forEach((text, index) => {
-      context.strokeText(text, this.box.right - 4, this.box.top + 8 + 16 * index);
-      context.fillText(text, this.box.right - 4, this.box.top + 8 + 16 * index);
+      const place = [this.box.right - 4, this.box.top + (8 + 16 * index) * this.textScale];
+      context.strokeText(text, ...place);
+      context.fillText(text, ...place);
     });
   }
 

@@ -16,7 +16,7 @@ function unpacked(value, buffers) {
 }
 
 export class Connection {
-  /** `listener` has setup(description), failed(message, request) and waiting(boolean). */
+  /** `listener` has setup(description), failed(message, request), waiting(boolean) and linked(state). */
   constructor(model, listener) {
     this.model = model;
     this.listener = listener;
@@ -24,10 +24,26 @@ export class Connection {
     this.known = {};
     this.receive = (reply, buffers) => reply.id === this.current?.id && this.finish(unpacked(reply, buffers));
     model.on("msg:custom", this.receive);
+    model.on("link", (state) => this.linked(state));
+  }
+
+  linked(state) {
+    this.timers?.forEach(clearTimeout);
+    if (state === "restarted") {
+      const dropped = [this.current, ...this.queue];
+      Object.assign(this, { current: null, queue: [], known: {}, halted: true });
+      dropped.forEach((request) => request?.resolve());
+    }
+    this.listener.linked(state);
+  }
+
+  resume() {
+    this.halted = false;
   }
 
   /** Resolves to the result, or to undefined after an error. A request replaces a waiting one with its `key`. */
   ask(name, parameters = {}, { key, data } = {}) {
+    if (this.halted) return Promise.resolve();
     return new Promise((resolve) => {
       const request = { id: Math.random().toString(36), name, parameters, key, data, resolve };
       const place = key ? this.queue.findIndex((each) => each.key === key) : -1;

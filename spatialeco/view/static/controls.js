@@ -23,7 +23,7 @@ export function control(field, change, live) {
   const meaning = field.meaning && h("small", {}, field.meaning);
   if (field.kind === "choice") {
     const menu = select(field.name, field.options, field.value, change);
-    return [h("label", { class: "eco-field" }, caption(field), menu), (value) => (menu.value = value)];
+    return [h("label", { class: "eco-field eco-choice" }, caption(field), menu), (value) => (menu.value = value)];
   }
   if (field.kind === "switch") {
     const label = checkbox(caption(field), field.value, change);

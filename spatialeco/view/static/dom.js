@@ -22,9 +22,12 @@ export function button(text, onclick, attributes = {}) {
   return h("button", { type: "button", onclick, ...attributes }, text);
 }
 
-/** `options` are pairs of a value and its label. */
+/** `options` are pairs of a value and its label, or triples with the title of a group. */
 export function select(label, options, value, changed) {
-  const items = options.map(([each, text]) => h("option", { value: each }, text));
+  const itemsOf = (group) =>
+    options.filter((each) => each[2] === group).map(([each, text]) => h("option", { value: each }, text));
+  const groups = [...new Set(options.map((each) => each[2]))];
+  const items = groups.map((group) => (group ? h("optgroup", { label: group }, itemsOf(group)) : itemsOf(group)));
   const element = h("select", { "aria-label": label, onchange: () => changed(element.value) }, items);
   element.value = value;
   return element;

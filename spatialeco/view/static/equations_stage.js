@@ -1,5 +1,5 @@
 // Equations: a phase plane to click in, the time series and the attractor. Play moves a dot along the solution.
-import { axisChoosers } from "./automata_stage.js";
+import { axisChoosers, chosenAxes } from "./automata_stage.js";
 import { Chart, GREY, INK, column, extent, roundRange } from "./chart.js";
 import { button, h, setText } from "./dom.js";
 import { Orbit } from "./orbit.js";
@@ -17,7 +17,8 @@ export class EquationsStage {
     this.legend = h("div", { class: "eco-legend" });
     this.facts = h("p", { class: "eco-facts" });
     this.verdict = h("span", { role: "status" });
-    this.bar = h("div", { class: "eco-options" });
+    this.bar = h("div", { class: "eco-options", "data-phone": "Plots" });
+    this.orbit.element.dataset.phone = this.facts.dataset.phone = this.key.dataset.phone = "Plots";
     const left = h("div", { class: "eco-column eco-plane" }, this.plane.element, this.key);
     const right = h("div", { class: "eco-column" }, this.series.element, this.legend, this.orbit.element, this.facts);
     this.element = h("div", { class: "eco-stage" }, h("div", { class: "eco-equations" }, left, right), this.bar);
@@ -32,13 +33,13 @@ export class EquationsStage {
     const commonest = (group) =>
       this.shown.filter((state) => state.group === group).sort((one, other) => total(other) - total(one))[0];
     const groups = [...new Set(this.shown.map((state) => state.group))].map(commonest);
-    if (String(names) !== String(this.names)) {
+    if (String(names) !== String(this.names) || epoch !== this.epoch) {
       const moving = groups.map((state) => state.name).filter((name) => this.values.get(name).some(Boolean));
       const ranked = [...new Set([...moving, ...names])];
-      this.axes = [ranked[0], ranked[1] ?? ranked[0]];
+      this.axes = chosenAxes(this.app.address, names) ?? [ranked[0], ranked[1] ?? ranked[0]];
       const judge = button("Judge the long run", () => this.judge());
       this.bar.replaceChildren(
-        axisChoosers(this.axes, names, () => this.reframe()),
+        axisChoosers(this.axes, names, () => this.reframe(), this.app.address),
         judge,
         this.verdict,
       );
@@ -154,7 +155,7 @@ export class EquationsStage {
           chart.line(pane.times, before.get(name), ink, { width: 2.5, alpha: 0.25 });
         }
         for (const { name, ink } of this.shown)
-          chart.line(pane.times, values.get(name), ink, { width: this.shown.length > 3 ? 1 : 2 });
+          chart.line(pane.times, values.get(name), ink, { width: this.shown.length > 3 ? 1 : 2, name });
         chart.vertical(pane.times[head], "#d55e00");
       },
     );

@@ -1,6 +1,7 @@
 // Zooming, panning, hovering and painting, by mouse, touch or keyboard.
 import { button, h, setText } from "./dom.js";
 import { MapPicture, OUTSIDE } from "./map_picture.js";
+import { fillWithMaps } from "./shell/projector.js";
 
 export const ARROW_KEYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const MAP_HELP = "Map. Arrow keys move the cursor, plus and minus zoom, 0 fits, and Enter paints.";
@@ -33,6 +34,7 @@ export class MapView {
       { class: "eco-zoom" },
       button("+", () => this.zoomBy(2), { "aria-label": "Zoom in" }),
       button("−", () => this.zoomBy(0.5), { "aria-label": "Zoom out" }),
+      button("⤢", () => fillWithMaps(this.element), { "aria-label": "Full screen", title: "Full screen (F)" }),
     );
     this.element = h("div", { class: "eco-map" }, this.picture.canvases, this.ring, this.tip, zoom);
   }

@@ -1,6 +1,7 @@
 // A habitat on a canvas. Each pixel knows its site, so a frame is one look-up a pixel for grids and graphs alike.
 import { Surface, h } from "./dom.js";
 import { extent, column } from "./chart.js";
+import { hexagonAt, hexagonCenter, hexagonsNear, hexagonsSize } from "./plots/hexagons.js";
 
 export const OUTSIDE = 255;
 
@@ -25,7 +26,9 @@ export class MapPicture {
   setLayout(layout) {
     const size = layout.places
       ? [0, 1].map((axis) => extent([column(layout.places, 2, axis)])[1] + 2)
-      : [layout.columns, layout.rows];
+      : layout.hexagons
+        ? hexagonsSize(layout)
+        : [layout.columns, layout.rows];
     const same = String(size) === String(this.size);
     const sites = layout.places ? layout.places.length / 2 : layout.rows * layout.columns;
     if (this.state?.length !== sites) this.state = null;
@@ -69,7 +72,8 @@ export class MapPicture {
   }
 
   placeOf(site) {
-    const { places, columns } = this.layout;
+    const { places, columns, hexagons } = this.layout;
+    if (hexagons) return hexagonCenter(Math.floor(site / columns), site % columns);
     return places
       ? [places[2 * site], places[2 * site + 1]]
       : [(site % columns) + 0.5, Math.floor(site / columns) + 0.5];
@@ -91,6 +95,13 @@ export class MapPicture {
     }
     const found = this.pixelSites.fill(-1);
     const { places, rows, columns } = this.layout;
+    if (this.layout.hexagons) {
+      const [[left, top], pixel] = [this.toWorld([0.5 / ratio, 0.5 / ratio]), 1 / (ratio * this.scale)];
+      for (let y = 0; y < height; y++) {
+        for (let x = 0; x < width; x++) found[y * width + x] = hexagonAt(this.layout, left + x * pixel, top + y * pixel);
+      }
+      return;
+    }
     if (!places) {
       const cellOf = (pixel, axis) => Math.floor(this.toWorld([(pixel + 0.5) / ratio, (pixel + 0.5) / ratio])[axis]);
       const across = Int32Array.from({ length: width }, (_, x) => cellOf(x, 0));
@@ -147,6 +158,7 @@ export class MapPicture {
   /** The sites under a brush that is `diameter` sites wide. */
   sitesNear([x, y], diameter) {
     const { places, rows, columns } = this.layout;
+    if (this.layout.hexagons) return hexagonsNear(this.layout, [x, y], diameter);
     const found = [];
     if (places) {
       for (let site = 0; site < this.sites; site++) {

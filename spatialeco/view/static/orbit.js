@@ -1,7 +1,8 @@
 // A solution in three dimensions, which a drag or the arrow keys turn.
-import { FONT, INK, extent } from "./chart.js";
+import { INK, extent, fontAt, textScaleOf } from "./chart.js";
 import { Surface, h } from "./dom.js";
 import { ARROW_KEYS } from "./map.js";
+import { saveButton } from "./plots/saving.js";
 
 export class Orbit {
   constructor() {
@@ -26,9 +27,12 @@ export class Orbit {
           this.turn(...ARROW_KEYS[event.key].map((each) => each / 8));
         },
       },
-      () => this.render(),
+      () => {
+        this.textScale = textScaleOf(this.element);
+        this.render();
+      },
     );
-    this.element = h("div", { class: "eco-chart eco-orbit" }, this.surface.canvas);
+    this.element = h("div", { class: "eco-chart eco-orbit" }, this.surface.canvas, saveButton(this, "Attractor"));
   }
 
   /** Each of the three axes has a name and values, which are scaled to fill a cube. */
@@ -83,7 +87,7 @@ export class Orbit {
       "#d55e00",
       2.5,
     );
-    Object.assign(context, { font: FONT, fillStyle: INK, textAlign: "center" });
+    Object.assign(context, { font: fontAt(this.textScale), fillStyle: INK, textAlign: "center" });
     this.axes.forEach(({ name }, axis) => context.fillText(name, ...corner(axis, 0.56)));
   }
 }

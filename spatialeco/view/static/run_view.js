@@ -3,35 +3,46 @@ import { button, h, setText } from "./dom.js";
 import { MapView } from "./map.js";
 import { OUTSIDE } from "./map_picture.js";
 import { RunPlots } from "./run_plots.js";
+import { changesOnTheWay } from "./shell/titles.js";
 
-function stateOf({ bits, sites, bytes }) {
-  const [state, ones] = [new Uint8Array(sites), 2 ** bits - 1];
-  const codes = Uint8Array.from({ length: ones + 1 }, (_, code) => (code === ones ? OUTSIDE : code));
-  for (let shift = 0, site = 0; shift < 8; shift += bits) {
-    const count = Math.min(bytes.length, sites - site);
-    for (let byte = 0; byte < count; byte++) state[site++] = codes[(bytes[byte] >> shift) & ones];
+const PLOTS_EVERY_MS = 45;
+
+function stateOf({ bits, sites, outside, bytes }) {
+  const [state, ones] = [new Uint8Array((bytes.length * 8) / bits), 2 ** bits - 1];
+  const codes = Uint8Array.from({ length: ones + 1 }, (_, code) => (outside && code === ones ? OUTSIDE : code));
+  for (let byte = 0, site = 0; byte < bytes.length; byte++) {
+    for (let shift = 0; shift < 8; shift += bits) state[site++] = codes[(bytes[byte] >> shift) & ones];
   }
-  return state;
+  return state.subarray(0, sites);
 }
 
 export class RunView {
-  /** `actions` has paint(sites), pick(state), which takes null for no habitat, and close(). */
+  /** `actions` has paint(sites), pick(state), which takes null for no habitat, and close(). Both may be null. */
   constructor(brush, actions) {
-    Object.assign(this, { brush, actions, map: new MapView(brush, actions.paint), plots: new RunPlots() });
+    brush ??= { on: false };
+    Object.assign(this, { brush, actions, map: new MapView(brush, actions?.paint), plots: new RunPlots() });
+    this.news = h("div", { class: "eco-news" });
+    this.map.element.append(this.news);
     this.title = h("span");
     this.legend = h("div", { class: "eco-legend", role: "group", "aria-label": "Legend and brushes" });
-    this.heading = h("h2", {}, this.title, button("×", actions.close, { "aria-label": "Close this run" }));
+    this.heading = h("h2", {}, this.title, actions && button("×", actions.close, { "aria-label": "Close this run" }));
     this.element = h("section", { class: "eco-run" }, this.heading, this.map.element, this.legend, this.plots.element);
   }
 
-  setup({ states, outside }, layout, title) {
+  setup(pane, layout, title) {
+    const { states, outside } = pane;
+    this.changes = changesOnTheWay(pane);
+    this.clock = pane.continuous ? "time" : "step";
+    this.plots.element.dataset.title = title ?? "";
+    clearTimeout(this.plotTimer);
     const { picture } = this.map;
     if (layout) picture.setLayout(layout);
     picture.setColors(states, outside);
     this.map.names = states.map((state) => state.name);
     setText(this.title, title);
     const entries = states.map(({ name, color, ink }) => ({ name, color: picture.layout.places ? ink : color }));
-    if (JSON.stringify(entries) !== this.drawnEntries) this.buildLegend([...entries, { name: null, color: outside }]);
+    if (JSON.stringify(entries) !== this.drawnEntries)
+      this.buildLegend(this.actions ? [...entries, { name: null, color: outside }] : entries);
     this.drawnEntries = JSON.stringify(entries);
     this.states = states;
   }
@@ -40,10 +51,13 @@ export class RunView {
     this.chips = entries.map(({ name, color }) => {
       const share = h("span", { class: "eco-share" });
       const parts = [h("i", { style: { background: color } }), name ?? "no habitat", name && share];
+      if (!this.actions) return { name, share, element: h("span", {}, parts) };
       const title = name ? `Paint ${name}` : "Clear habitat";
       return { name, share, element: button(parts, () => this.actions.pick(name), { title, "aria-label": title }) };
     });
-    this.legend.replaceChildren(...this.chips.map((chip) => chip.element), h("small", {}, "← click to paint"));
+    this.legend.replaceChildren(...this.chips.map((chip) => chip.element));
+    if (!this.actions) return;
+    this.legend.append(h("small", {}, "← click to paint"));
     this.showBrush();
   }
 
@@ -60,7 +74,16 @@ export class RunView {
       const gone = Object.hasOwn(frame.lost, this.chips[code].name) ? "lost" : "0%";
       setText(this.chips[code].share, !count ? gone : percent < 1 ? "<1%" : `${percent.toFixed(0)}%`);
     });
-    this.map.show(stateOf(frame.state));
-    this.plots.show(frame, step, this.states, options);
+    this.map.show(frame.state instanceof Uint8Array ? frame.state : stateOf(frame.state));
+    const losses = Object.entries(frame.lost).map(([name, when]) => `${name} lost at ${this.clock} ${+when.toFixed(2)}`);
+    const notes = [...losses, ...this.changes];
+    setText(this.news, notes.join("\n"));
+    const plot = () => {
+      this.plotted = performance.now();
+      this.plots.show(frame, step, this.states, options, notes);
+    };
+    clearTimeout(this.plotTimer);
+    if (performance.now() - this.plotted < PLOTS_EVERY_MS) this.plotTimer = setTimeout(plot, PLOTS_EVERY_MS);
+    else plot();
   }
 }

@@ -3,11 +3,15 @@ import { button, checkbox, h } from "./dom.js";
 import { loopDiagram } from "./loop.js";
 import { UploadForm } from "./upload.js";
 
-const FOLDED_GROUPS = { habitat: "Shape of the habitat", start: "Start" };
+const FOLDED_GROUPS = { idle: "Other parameters", habitat: "Shape of the habitat", start: "Start" };
 
 export class Sidebar {
   constructor(app) {
     Object.assign(this, { app, pane: 0, opened: new Set(), element: h("aside", { "aria-label": "Set-up" }) });
+  }
+
+  get both() {
+    return this.app.address.get("view.both") === "1";
   }
 
   /** Controls are rebuilt only when they differ, so that a slider keeps its drag and its focus. */
@@ -32,13 +36,15 @@ export class Sidebar {
     this.shows = new Map();
     const controls = (group) =>
       (fields[group] ?? []).map((field) => {
-        const change = (value) => {
+        const change = async (value) => {
+          const closesOne = field.name === "model" || (field.name === "habitat" && value === "equations");
+          if (closesOne && setup.panes.length > 1 && !(await app.mayClose(1 - pane))) return this.setup();
           app.change(pane, field.name, value);
           // A new model or a new seed is for both runs already.
-          const also = this.both && setup.panes.length > 1 && field.name !== "model" && value !== "new";
+          const also = this.both && setup.panes.length > 1 && !closesOne && value !== "new";
           if (also) app.change(1 - pane, field.name, value);
         };
-        const [element, show] = control(field, change, group === "parameters");
+        const [element, show] = control(field, change, group === "parameters" || group === "idle");
         this.shows.set(field.name, show);
         return element;
       });
@@ -47,18 +53,27 @@ export class Sidebar {
       .filter(([group]) => fields[group]?.length)
       .map(([group, title]) => {
         const ontoggle = (event) => this.opened[event.target.open ? "add" : "delete"](group);
-        return h("details", { open: this.opened.has(group), ontoggle }, h("summary", {}, title), grid(controls(group)));
+        const note = group === "idle" && h("small", {}, "In a trial of this preset, these changed nothing.");
+        const open = this.opened.has(group);
+        return h("details", { open, ontoggle }, h("summary", {}, title), note, grid(controls(group)));
       });
     const send = (name, options, data) => app.ask("upload", { pane: this.pane, name, options }, { data });
     this.upload ??= new UploadForm(setup.upload, send, (...words) => app.say(...words));
     const identity = controls("model");
-    if (setup.kind === "automaton") identity.splice(3, 0, this.upload.opener, this.upload.details);
+    const menus = h("div", { class: "eco-menus" }, identity.splice(0, 2));
+    if (setup.kind === "automaton") identity.push(this.upload.opener, this.upload.details);
+    const afresh = checkbox("a change starts the run again", app.address.get("view.afresh") === "1", (on) =>
+      app.address.set("view.afresh", on),
+    );
+    afresh.hidden = setup.kind !== "automaton";
     this.loop = h("div", { class: "eco-diagram" });
     this.element.replaceChildren(
       ...this.tabs(setup),
-      grid(identity),
+      menus,
+      h("div", { class: "eco-menus eco-place" }, identity),
       this.loop,
       grid(controls("parameters")),
+      afresh,
       ...folded,
     );
     [...this.element.querySelectorAll("[aria-label]")]
@@ -71,13 +86,14 @@ export class Sidebar {
       const choose = () => {
         this.pane = pane;
         this.setup();
+        this.app.refreshPanels();
       };
       return button(`Run ${"AB"[pane]}`, choose, {
         "aria-pressed": String(pane === this.pane),
         "aria-label": `Set up run ${"AB"[pane]}`,
       });
     };
-    const both = checkbox("change both runs", this.both, (on) => (this.both = on));
-    return panes.length > 1 ? [h("div", { class: "eco-fields eco-tabs" }, panes.map(tab)), both] : [];
+    const both = checkbox("change both", this.both, (on) => this.app.address.set("view.both", on));
+    return panes.length > 1 ? [h("div", { class: "eco-row eco-tabs" }, panes.map(tab), both)] : [];
   }
 }

@@ -62,6 +62,7 @@ export class UploadForm {
   async upload() {
     const options = Object.fromEntries([...this.boxes].map(([name, box]) => [name, box.value]));
     const notes = await this.send(this.file.name, options, this.file.bytes);
+    if (notes) this.last = { ...this.file, options };
     this.notes.textContent = notes?.join(" ") ?? "";
     this.name.textContent = notes ? `How ${this.file.name} is read` : `Not read yet: ${this.file.name}`;
     const warnings = notes?.filter((note) => note.startsWith("Warning: ")) ?? [];

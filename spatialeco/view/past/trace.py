@@ -25,8 +25,10 @@ class Trace:
 
     def extend(self, first_step: int, values: np.ndarray) -> None:
         """Rows from `first_step` on are replaced."""
+        if not len(values):
+            return
         rows = np.column_stack([first_step + np.arange(len(values)), values])
-        earlier = self._recent[self._recent[:, 0] < first_step]
+        earlier = self._recent[: np.searchsorted(self._recent[:, 0], first_step)]
         self._recent = np.concatenate([earlier, rows])[-RECENT_STEPS - 1 :].copy()
         self._count = int(np.searchsorted(self._rows[: self._count, 0], first_step))
         rows = self._thinned(rows)
@@ -48,9 +50,14 @@ class Trace:
             return rows
         return np.concatenate([rows, self._recent[-1:]])
 
-    def plotted(self, recent: bool) -> np.ndarray:
-        rows = self._recent if recent else self.rows(_MOST_PLOTTED)
-        return rows.astype(np.float32)
+    def plotted(self, recent: bool, step: int) -> np.ndarray:
+        """If `recent`, only the steps that lead up to `step`."""
+        if not recent:
+            return self.rows(_MOST_PLOTTED).astype(np.float32)
+        thinned = self._rows[: self._count]
+        first, last = np.searchsorted(thinned[:, 0], [step - RECENT_STEPS, self._recent[0, 0]])
+        rows = np.concatenate([thinned[first:last], self._recent])
+        return rows[(rows[:, 0] >= step - RECENT_STEPS) & (rows[:, 0] <= step)].astype(np.float32)
 
     def _thinned(self, rows: np.ndarray) -> np.ndarray:
         return rows[rows[:, 0] % self.every == 0]

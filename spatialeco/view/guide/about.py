@@ -1,0 +1,70 @@
+"""What a model is, all from its declaration: the biology, the source, and the rule or the equations."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from spatialeco.rules.parameters import as_text
+from spatialeco.rules.rule import Rule
+from spatialeco.rules.system import System
+from spatialeco.rules.transitions import Transition
+from spatialeco.view.guide.sources import definitions, formula, worked_out
+
+_NEAR = (
+    "near.X is how many neighbors are X, near.share.X their share of the neighbors, and near.cover.X the share of "
+    "the whole habitat."
+)
+
+
+def about(model: Rule | System, preset: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "name": model.name,
+        "summary": model.summary,
+        "source": model.source,
+        "preset": preset,
+        "story": model.preset(preset).description,
+        "parameters": [
+            {"name": each.name, "value": as_text(values[each.name]), "meaning": each.meaning}
+            for each in model.parameters
+        ],
+        **(_of_rule(model) if isinstance(model, Rule) else _of_system(model)),
+    }
+
+
+def _of_rule(rule: Rule) -> dict[str, Any]:
+    lines = []
+    functions: list[Callable[..., Any]] = []
+    for each in rule.transitions:
+        if isinstance(each, Transition):
+            change, function = f"{', '.join(each.sources)} → {each.target}", each.chance
+        else:
+            change, function = "any site → the winner of", each.winner  # type: ignore[assignment]
+        notes = ["tried first"] if each.first else []
+        functions.append(function)
+        if each.when:
+            notes.append(f"only when {formula(each.when)}")
+            functions.append(each.when)
+        lines.append({"change": change, "formula": formula(function), "note": "; ".join(notes)})
+    travels = [f"{each.state} also flies, with the chance {each.flight}." for each in rule.dispersal if each.flight]
+    travels += [f"{each.state} has links of its own, by {each.rewiring}." for each in rule.dispersal if each.rewiring]
+    return {
+        "heading": "The rule",
+        "key": " ".join(["At each step all sites change at once, with these chances.", _NEAR, *travels]),
+        "lines": lines,
+        "definitions": definitions(functions),
+    }
+
+
+def _of_system(system: System) -> dict[str, Any]:
+    steps, results = worked_out(system.equations)
+    if len(results) == len(system.variables):
+        names = [f"next {name}" if system.discrete else f"d {name} / dt" for name in system.variables]
+        lines = [{"change": name, "formula": text, "note": ""} for name, text in zip(names, results, strict=True)]
+        helpers = definitions([system.equations], only_those_used=True)
+        return {"heading": "The equations", "key": "", "lines": lines, "definitions": [*steps, *helpers]}
+    given = "next values" if system.discrete else "rates of change"
+    return {
+        "heading": "The equations",
+        "key": f"This gives the {given} of {', '.join(system.variables)}.",
+        "lines": [],
+        "definitions": definitions([system.equations]),
+    }
