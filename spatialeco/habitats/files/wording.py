@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from spatialeco.errors import InputError, brief
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
+SAY_DECIMAL = "Say --decimal comma or --decimal point."
 _LONGEST_NAME = 40
 
 
@@ -53,6 +54,7 @@ def without_flags(message: str) -> str:
     >>> without_flags("Line 3 has 2 values. Check that row, and the --separator.")
     'Line 3 has 2 values.'
     """
+    message = message.replace(SAY_DECIMAL, "Write numbers with no mark between thousands, and with decimal points.")
     first, *others = re.split(r"(?<=\.) (?=[A-Z-])", message)
     return " ".join([first, *(sentence for sentence in others if not re.search(r"(^|[ (])--\w", sentence))])
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from spatialeco.errors import InputError, brief
+from spatialeco.habitats.files.wording import SAY_DECIMAL
 
 MISSING = {"", "na", "nan", "n/a", "#n/a", "<na>", "null", "none", "nodata", "."}
 TRUTH = {
@@ -62,8 +63,7 @@ def decimal_mark(texts: Sequence[str], semicolons: bool) -> str:
     if not commas and not (semicolons and bare):
         return "."
     raise InputError(
-        f"In {brief((commas or points)[0])} the mark may be a decimal one or may group thousands. "
-        "Say --decimal comma or --decimal point."
+        f"In {brief((commas or points)[0])} the mark may be a decimal one or may group thousands. {SAY_DECIMAL}"
     )
 
 
