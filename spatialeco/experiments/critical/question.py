@@ -16,6 +16,7 @@ from spatialeco.models.catalog import ModelName, find_rule, is_model_file
 from spatialeco.rules.model_file import load_model_file
 from spatialeco.rules.parameters import STEPS, Parameter, Rate, Switch, read_seed
 from spatialeco.rules.rule import Rule
+from spatialeco.simulation.fitted import with_fit
 from spatialeco.simulation.setup import START, Setup, split_settings
 
 _SIZE = Parameter("size", 100, low=1, whole=True)
@@ -70,7 +71,8 @@ def ask(
     rule.code(species)
     if not isinstance(along, Mapping) or len(along) not in (1, 2):
         raise InputError('Give one or two ranges to search along, as in {"tau": (1, 40)}, or --along tau=1:40.')
-    job = _job(model, rule, preset, start, settings or {})
+    preset, start, given = with_fit(rule, preset, start, settings or {}, varied=along)
+    job = _job(model, rule, preset, start, given)
     for name in along:
         if name in job.settings:
             raise InputError(f"{name} is both set and searched along. Leave one out.")

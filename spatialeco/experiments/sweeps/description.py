@@ -21,12 +21,13 @@ from spatialeco.rules.model_file import load_model_file
 from spatialeco.rules.parameters import STEPS, Parameter, read_seed
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import Matrix
+from spatialeco.simulation.fitted import FIT, with_fit
 from spatialeco.simulation.setup import START
 from spatialeco.storage import FORMAT_VERSIONS
 
 Description = str | os.PathLike[str] | Mapping[str, Any]
 _COMMON = ("format_version", "title", "model", "preset", "replicates", "seed", "set", "start", "vary", "sample")
-_OF_AUTOMATA = ("steps", "stop_when_extinct", "record", *READERS)
+_OF_AUTOMATA = ("steps", "stop_when_extinct", "record", FIT, *READERS)
 _OF_EQUATIONS = ("approximation", "transient", "window")
 _USUAL_HABITAT_SETTINGS = ("size", "habitat", "cover", "patch_scale", "rewiring", "radius")
 _REPLICATES = Parameter("replicates", 1, low=1, high=10_000_000, whole=True)
@@ -106,7 +107,16 @@ class _Reader:
                 raise InputError(f"set.{name}: Give the preset above the first [table], and the start under [start].")
         start = self._start([name for name in names if name.startswith(START)])
         file = load_model_file(self._model)[0] if is_model_file(self._model) else None
-        job = Job(self._model, file, preset, settings | fixed, start)
+        settings |= fixed
+        if FIT in keys:
+            assert isinstance(self._declared, Rule)
+            fit = self._path(keys[FIT]) if isinstance(keys[FIT], str | os.PathLike) else keys[FIT]
+            with under(FIT):
+                named, start, settings = with_fit(
+                    self._declared, keys.get("preset"), start, settings | {FIT: fit}, [*grid, *sample]
+                )
+            preset = named or preset
+        job = Job(self._model, file, preset, settings, start)
         job = replace(job, **(self._of_automaton() if self._automaton else self._of_equations()))
         with under("record.patterns"):
             job.columns  # noqa: B018 (it checks them)

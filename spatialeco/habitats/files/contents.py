@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -77,6 +78,7 @@ class Reading:
     name: str = ""  # of the file
     wanted: str | None = None
     found: np.ndarray | None = None
+    plants: Any = None  # the table and its Plants, for a reader of censuses
 
     def heed(self, *options: str) -> None:
         """A reader names the options that it obeys, so that no other is ignored without a word."""

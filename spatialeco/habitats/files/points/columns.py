@@ -46,6 +46,7 @@ def plants_of(
     else:
         plants = Plants(np.arange(len(coordinates)), np.arange(len(coordinates)))
     check_limit(len(plants.first_rows), MAX_GRAPH_SITES, "points", "Use fewer.")
+    reading.plants = table, plants
     states = None
     if options.state_column:
         used.append(table.find(options.state_column))
