@@ -18,7 +18,15 @@ _HOMES = {
     "Rule": "rules.rule",
     "Transition": "rules.rule",
     "Vote": "rules.rule",
+    "Pair": "rules.rule",
     "Dispersal": "rules.rule",
+    "Map": "rules.variation.maps",
+    "Gradient": "rules.variation.maps",
+    "Patchy": "rules.variation.maps",
+    "Course": "rules.variation.courses",
+    "Cycle": "rules.variation.courses",
+    "Ramp": "rules.variation.courses",
+    "Draws": "rules.variation.courses",
     "make_habitat": "habitats.build",
     "Site": "engine.agents",
     "Model": "simulation.model",
@@ -81,11 +89,19 @@ if TYPE_CHECKING:
     from spatialeco.rules.parameters import Rate as Rate
     from spatialeco.rules.parameters import Switch as Switch
     from spatialeco.rules.rule import Dispersal as Dispersal
+    from spatialeco.rules.rule import Pair as Pair
     from spatialeco.rules.rule import Rule as Rule
     from spatialeco.rules.rule import Transition as Transition
     from spatialeco.rules.rule import Vote as Vote
     from spatialeco.rules.system import Matrix as Matrix
     from spatialeco.rules.system import System as System
+    from spatialeco.rules.variation.courses import Course as Course
+    from spatialeco.rules.variation.courses import Cycle as Cycle
+    from spatialeco.rules.variation.courses import Draws as Draws
+    from spatialeco.rules.variation.courses import Ramp as Ramp
+    from spatialeco.rules.variation.maps import Gradient as Gradient
+    from spatialeco.rules.variation.maps import Map as Map
+    from spatialeco.rules.variation.maps import Patchy as Patchy
     from spatialeco.simulation.model import Model as Model
     from spatialeco.view.widget import watch as watch
 else:

@@ -12,14 +12,16 @@ from spatialeco._version import __version__
 from spatialeco.errors import InputError, brief
 
 FORMAT_VERSIONS = {
-    "run": 1,
-    "checkpoint": 1,
+    "run": 2,
+    "checkpoint": 2,
     "solution": 1,
     "comparison": 1,
-    "experiment": 1,
-    "sweep": 2,
-    "critical": 1,
+    "experiment": 2,
+    "sweep": 3,
+    "critical": 2,
     "gallery": 1,
+    "fit": 1,
+    "recording": 1,
 }
 SWEEP_STORE, GALLERY_RECORD = "sweep.sqlite", "gallery.json"  # each marks a folder that is resumed
 
@@ -54,6 +56,8 @@ def to_json(value: Any, indent: int | None = None) -> str:
 def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(key): plain(each) for key, each in value.items()}
+    if hasattr(value, "SETTINGS"):  # a map or a course
+        return str(value)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):

@@ -71,13 +71,18 @@ class Site(FixedAgent):
     def shows(self, species: str) -> bool:
         return self.visitors.get(species, self.state) == species
 
-    def count(self, tally: Tally) -> int:
+    def count(self, tally: Tally) -> float:
         in_view = self.neighbors(tally.graph)
         if tally.flight:  # a site also counts what has flown in to itself
             in_view = [*in_view, self]
         if tally.state is None:
-            return sum([site.state is not None for site in in_view])
-        return sum([site.shows(tally.state) for site in in_view])
+            counted = [site for site in in_view if site.state is not None]
+        else:
+            counted = [site for site in in_view if site.shows(tally.state)]
+        if tally.graph not in self.engine.world.grains:
+            return len(counted)
+        weights = dict(self.engine.world.around(self.number, tally.graph))
+        return float(sum([weights.get(site.number, 1) for site in counted]))
 
     def decide(self) -> None:
         """Choose `next_state` from the rule's probabilities."""
@@ -85,7 +90,7 @@ class Site(FixedAgent):
             self.next_state = None
             return
         engine = self.engine
-        thresholds = engine.memo.thresholds(self.state, self.count)
+        thresholds = engine.memo.thresholds(self.state, self.count, self.number)
         self.next_state = engine.world.rule.states[bisect_right(thresholds, engine.site_draws[self.number])]
 
     def update(self) -> None:
@@ -149,7 +154,7 @@ class AgentsEngine:
         for number in sites.tolist():
             self.sites[number].state = None if code == OUTSIDE else self.world.rule.states[code]
 
-    def enter(self, world: World) -> None:
+    def enter(self, world: World, step: int) -> None:
         if world.own_graphs != self.world.own_graphs:
             self.own_spaces = self._networks(world)
         self.world = world
@@ -158,10 +163,10 @@ class AgentsEngine:
         self.draws = Draws(self.world.seed, step)
         self.site_draws = self.draws.of_all(self.world.habitat.cells, TRANSITION)
 
-    def _flights(self) -> dict[str, dict[int, Site]]:
+    def _flights(self, now: World) -> dict[str, dict[int, Site]]:
         """For each species that flies, and the number of each site where a flight lands, the site that it left."""
         flights, cells = {}, len(self.sites)
-        for code, (species, tally) in enumerate(self.world.tallies.items()):
+        for code, (species, tally) in enumerate(now.tallies.items()):
             if tally.flight:
                 streams, threshold = STREAMS_PER_STATE * code, round(tally.flight * DRAW_RANGE)
                 draws = self.draws.of_all(cells, TAKE_OFF + streams)
@@ -174,12 +179,13 @@ class AgentsEngine:
     def advance(self, step: int, most: int, watched: np.ndarray) -> np.ndarray:
         self._found_changed = self.was_changed_from_outside()
         self._draw(step)
-        self.flights = self._flights()
-        self.phase = self.world.rule.phases(range(step, step + 1), self.world.p)[0]
+        now = self.world.at(step)
+        self.flights = self._flights(now)
+        (self.phase,) = now.phases(range(step, step + 1))
         self.cover = self.world.cover(self.counts())
         # Sites of another class may change what the rule reads as they go.
         is_pure = self._site_class is Site and self.world.rule.chances.inputs().known
-        self.memo = Memo(self.world, self.phase, self.cover, remembers=is_pure)
+        self.memo = Memo(now, self.phase, self.cover, remembers=is_pure)
         sites = self.model.agents.select(agent_type=Site)
         with at_step(step):
             sites.do("look_around")

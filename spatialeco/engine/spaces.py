@@ -5,6 +5,7 @@ Here a copy of a space is built anew and then filled, and a copy of a cell is lo
 """
 
 import copyreg
+from dataclasses import replace
 from operator import getitem
 from random import Random
 from typing import Any
@@ -14,7 +15,7 @@ from mesa.discrete_space import Cell, DiscreteSpace, Network, OrthogonalMooreGri
 
 from spatialeco.engine.mesa_versions import network_options
 from spatialeco.habitats.adjacency import Adjacency
-from spatialeco.habitats.habitat import Habitat, Lattice
+from spatialeco.habitats.habitat import NO_CELL, Habitat, Lattice
 
 _CELL_SETTINGS = ("capacity", "properties")
 
@@ -84,10 +85,24 @@ def space_of(habitat: Habitat, random: Random) -> DiscreteSpace:
     if not isinstance(habitat, Lattice):
         return network_of(habitat.adjacency, habitat, random)
     grid = MooreGrid if habitat.neighbors == 8 else VonNeumannGrid
-    return grid(habitat.shape, random, {"torus": habitat.wrap})
+    space = grid(habitat.shape, random, {"torus": habitat.wrap})
+    if not habitat.is_plain:
+        _connect_by_stencil(list(space), habitat)
+    return space
 
 
-def network_of(links: Adjacency, habitat: Habitat, random: Random) -> DiscreteSpace:
+def _connect_by_stencil(cells: list[Cell], lattice: Lattice) -> None:
+    stencil = lattice.stencil
+    steps = [list(zip(stencil.down.tolist(), right, strict=True)) for right in stencil.right.tolist()]
+    for number, cell in enumerate(cells):
+        row, _ = cell.coordinate
+        beside = zip(steps[row % 2], lattice.beside(number).tolist(), strict=True)
+        cell.connections = {step: cells[other] for step, other in beside if other != NO_CELL}
+
+
+def network_of(links: Adjacency | Lattice, habitat: Habitat, random: Random) -> DiscreteSpace:
+    if isinstance(links, Lattice):
+        links = replace(links, mask=None).adjacency  # on a lattice, flights are also seen on blocked cells
     graph = nx.empty_graph(links.sites)
     graph.add_edges_from(links.edges().tolist())
     return GraphSpace(graph, random, network_options(habitat))

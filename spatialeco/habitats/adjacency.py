@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from spatialeco.errors import InputError
+from spatialeco.habitats.weights import grain_for, in_whole_grains
 
 _MOST_ATTEMPTS, _ATTEMPTS_FROM_OWN_END = 10_000, 30
 
@@ -25,6 +26,7 @@ class Adjacency:
     """The neighbors of site i are `targets[offsets[i]:offsets[i + 1]]`.
 
     `edits` says how rewiring made this graph from the original: rows of (site, site, +1 or -1).
+    `weights`, if any, stand beside `targets`, and each is a whole number of `grain`.
 
     >>> chain = Adjacency.from_edges(3, [[0, 1], [1, 2]])
     >>> chain.offsets.tolist(), chain.targets.tolist()
@@ -34,10 +36,12 @@ class Adjacency:
     offsets: np.ndarray
     targets: np.ndarray
     edits: np.ndarray = field(default_factory=lambda: np.empty((0, 3), np.int64))
+    weights: np.ndarray | None = None
+    grain: float | None = None
 
     @classmethod
-    def from_edges(cls, sites: int, edges: np.ndarray) -> Self:
-        """From an (n, 2) array. Direction, repeats and loops are ignored."""
+    def from_edges(cls, sites: int, edges: np.ndarray, weights: np.ndarray | None = None) -> Self:
+        """From an (n, 2) array. Direction, repeats and loops are ignored; a repeated edge has its greatest weight."""
         edges = np.asarray(edges, np.int64).reshape(-1, 2)
         if edges.size and (edges.min() < 0 or edges.max() >= sites):
             raise InputError(f"An edge leads to a site that is not among the {sites}. Check the edges.")
@@ -51,7 +55,38 @@ class Adjacency:
         if repeated.size:
             links = np.delete(links, repeated)
         offsets = np.searchsorted(links, _packed(np.arange(sites + 1), np.zeros(1, np.int64)))
-        return cls(offsets.astype(np.int64), links.astype(np.uint32))
+        adjacency = cls(offsets.astype(np.int64), links.astype(np.uint32))
+        if weights is None:
+            return adjacency
+        kept, by_link = np.asarray(weights, float)[~loops], np.zeros(len(links))
+        if not (np.isfinite(kept) & (kept >= 0)).all():
+            raise InputError("Every weight must be a number from 0 up. Mend the others, or remove their edges.")
+        for ends in ((one, other), (other, one)):
+            np.maximum.at(by_link, np.searchsorted(links, _packed(*ends)), kept)
+        return adjacency.weighted(by_link)
+
+    def weighted(self, weights: np.ndarray, least_total: float = 0) -> Self:
+        """With a weight for each of `targets`. The grain is coarse enough for a sum of `least_total` too."""
+        totals = np.bincount(self.sources, weights, minlength=1)
+        grain = grain_for(max(least_total, totals.max()) or 1)
+        return replace(self, weights=in_whole_grains(weights, grain), grain=grain)
+
+    @property
+    def adjacency(self) -> Self:
+        """So that it can stand where a habitat can."""
+        return self
+
+    @property
+    def sources(self) -> np.ndarray:
+        """The site that each of `targets` is a neighbor of."""
+        return np.repeat(np.arange(self.sites, dtype=np.uint32), self.degrees)
+
+    def around(self, site: int) -> list[tuple[int, float]]:
+        """Each neighbor, with its weight."""
+        part = slice(self.offsets[site], self.offsets[site + 1])
+        neighbors = self.targets[part].tolist()
+        weights = [1] * len(neighbors) if self.weights is None else self.weights[part].tolist()
+        return list(zip(neighbors, weights, strict=True))
 
     @property
     def sites(self) -> int:
@@ -63,12 +98,18 @@ class Adjacency:
 
     def edges(self) -> np.ndarray:
         """Each edge once, as sorted (lower site, higher site) rows."""
-        sources = np.repeat(np.arange(self.sites, dtype=np.uint32), self.degrees)
+        sources = self.sources
         once = sources < self.targets
         return np.column_stack([sources[once], self.targets[once]]).astype(np.int64)
 
+    def edge_weights(self) -> np.ndarray | None:
+        """Those of `edges`."""
+        return None if self.weights is None else self.weights[self.sources < self.targets]
+
     def rewired(self, share: float, among: np.ndarray, random: np.random.RandomState) -> "Adjacency":
         """Move one end of `share` of the edges to a random site of `among`, keeping the graph simple."""
+        if self.weights is not None:
+            raise InputError("Links with weights or a kernel cannot be rewired. Set the rewiring to 0, or use neither.")
         edges = self.edges()
         moved = np.zeros(len(edges), bool)
         count = round(share * len(edges))

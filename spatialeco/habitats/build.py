@@ -14,10 +14,11 @@ from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.files.contents import Contents, Distances, Options, Points, Raster, Reading, Upload
 from spatialeco.habitats.files.telling import Report
 from spatialeco.habitats.habitat import Graph, Habitat, Lattice, WellMixed
-from spatialeco.habitats.settings import FILE_OPTIONS, is_generated, resolve
+from spatialeco.habitats.settings import FILE_OPTIONS, is_generated, kernel_in, resolve
+from spatialeco.habitats.weights import DispersalKernel
 
 _OF_RASTERS = ("habitat_value", "wrap")
-_OF_DISTANCES = ("radius", "species_radius")
+_OF_DISTANCES = ("radius", "species_radius", "kernel")
 _OF_POINTS = ("state_column", "label")
 
 
@@ -48,7 +49,7 @@ def build(settings: Mapping[str, Any], seed: int) -> Built:
     if is_generated(source):
         built = Built(_generated(settings, seed))
     elif isinstance(source, Habitat):
-        _refuse(settings, ["label"], "a habitat that is already built")
+        _refuse(settings, ["label", "kernel"], "a habitat that is already built")
         built = Built(source)
     else:
         contents, _ = read_contents(settings)
@@ -64,7 +65,12 @@ def _generated(settings: Mapping[str, Any], seed: int) -> Habitat:
         return WellMixed(size, neighbors=settings["neighbors"])
     if "cover" in settings:
         mask = generate.clustered_mask(size, settings["cover"], settings["patch_scale"], settings["wrap"], seed)
-    return Lattice(size, mask, settings["wrap"], settings["neighbors"])
+    return lattice_of(size, mask, settings)
+
+
+def lattice_of(shape: tuple[int, ...], mask: np.ndarray | None, settings: Mapping[str, Any]) -> Lattice:
+    reach = settings.get("radius"), kernel_in(settings), settings.get("species_radius", {})
+    return Lattice(shape, mask, settings["wrap"], settings["neighbors"], *reach)
 
 
 def file_options(settings: Mapping[str, Any]) -> Options:
@@ -92,6 +98,7 @@ def describe_file(settings: Mapping[str, Any]) -> list[str]:
 
 def read_quietly(settings: Mapping[str, Any]) -> tuple[Contents, Report]:
     # The readers are imported here, since most runs need none.
+    from spatialeco.habitats.files.networks.graph_objects import read_networkx
     from spatialeco.habitats.files.rasters.arrays import read_array
     from spatialeco.habitats.files.read import read_file
     from spatialeco.habitats.files.report import as_habitat, make_report
@@ -100,9 +107,7 @@ def read_quietly(settings: Mapping[str, Any]) -> tuple[Contents, Report]:
     if isinstance(source, str | os.PathLike | Upload):
         contents, report = read_file(source, reading.options, reading.has_radius)
     elif hasattr(source, "nodes") and hasattr(source, "edges"):
-        contents = generate.from_networkx(source)
-        if any(np.isscalar(weight) and weight == 0 for *_, weight in source.edges(data="weight")):
-            reading.warnings.append("Edges of weight 0 count as links. Remove them from the graph if they are none.")
+        contents = read_networkx(source, reading)
         report = make_report("the graph", contents, reading)
     elif np.ndim(source) > 0:
         contents = read_array(np.array(source), reading)
@@ -114,9 +119,9 @@ def read_quietly(settings: Mapping[str, Any]) -> tuple[Contents, Report]:
 
 def from_contents(contents: Contents, settings: Mapping[str, Any]) -> Habitat:
     if isinstance(contents, Raster):
-        _refuse(settings, _OF_DISTANCES + _OF_POINTS, "a raster")
+        _refuse(settings, _OF_POINTS, "a raster")
         mask = contents.mask(settings.get("habitat_value", ()))
-        return Lattice(mask.shape, None if mask.all() else mask, settings["wrap"], settings["neighbors"])
+        return lattice_of(mask.shape, None if mask.all() else mask, settings)
     if isinstance(contents, Points):
         _refuse(settings, _OF_RASTERS, "points")
         return _from_points(contents, settings)
@@ -135,12 +140,14 @@ def _from_points(points: Points, settings: Mapping[str, Any]) -> Habitat:
         )
     if settings.get("label") and points.states is None:
         raise InputError("--label gives states to the values in a column. Name that column with --state-column.")
-    return _linked(points, settings["radius"], tuple(settings.get("species_radius", {}).items()))
+    return _linked(points, settings["radius"], tuple(settings.get("species_radius", {}).items()), kernel_in(settings))
 
 
 @lru_cache(maxsize=1)
-def _linked(points: Points, radius: float, species_radius: tuple[tuple[str, float], ...]) -> Habitat:
-    return generate.points(points.places, radius, dict(species_radius))
+def _linked(
+    points: Points, radius: float, species_radius: tuple[tuple[str, float], ...], kernel: DispersalKernel | None
+) -> Habitat:
+    return generate.points(points.places, radius, dict(species_radius), kernel)
 
 
 def _from_distances(distances: Distances, settings: Mapping[str, Any]) -> Graph:
@@ -149,10 +156,12 @@ def _from_distances(distances: Distances, settings: Mapping[str, Any]) -> Graph:
             f"Distances need --radius, within which sites are neighbors. These run from {distances.lengths.min():g} "
             f"to {distances.lengths.max():g}, and half are under {np.median(distances.lengths):g}."
         )
-    sites = len(distances.names)
+    sites, kernel = len(distances.names), kernel_in(settings)
 
     def within(radius: float) -> Adjacency:
-        return Adjacency.from_edges(sites, distances.pairs[distances.lengths <= radius])
+        is_near = distances.lengths <= radius
+        weights = None if kernel is None else kernel.weights(distances.lengths[is_near])
+        return Adjacency.from_edges(sites, distances.pairs[is_near], weights)
 
     own = {state: within(radius) for state, radius in settings.get("species_radius", {}).items()}
     return Graph((sites,), links=within(settings["radius"]), names=distances.names, species_links=own)
@@ -161,5 +170,5 @@ def _from_distances(distances: Distances, settings: Mapping[str, Any]) -> Graph:
 def _refuse(settings: Mapping[str, Any], names: Iterable[str], what: str) -> None:
     for name in names:
         value = settings.get(name)
-        if value not in (None, (), {}) and value is not False:
+        if value not in (None, (), {}, "none") and value is not False:
             raise InputError(f"{name} does not apply to {what}. Leave it out.")

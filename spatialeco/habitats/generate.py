@@ -11,6 +11,7 @@ import numpy as np
 from spatialeco.errors import InputError
 from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.habitat import MAX_EDGES, MAX_GRAPH_SITES, Graph, Habitat, Lattice, check_limit
+from spatialeco.habitats.weights import DispersalKernel
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -39,15 +40,17 @@ def clustered_mask(shape: tuple[int, int], cover: float, patch_scale: float, wra
     return mask.reshape(shape)
 
 
-def rewire(habitat: Habitat, links: Adjacency, share: float, seed: int, species: str = "") -> Adjacency:
-    return links.rewired(share, habitat.site_numbers, random_stream(seed, f"rewire {species}"))
+def rewire(habitat: Habitat, links: Adjacency | Habitat, share: float, seed: int, species: str = "") -> Adjacency:
+    return links.adjacency.rewired(share, habitat.site_numbers, random_stream(seed, f"rewire {species}"))
 
 
 def small_world(habitat: Habitat, rewiring: float, seed: int) -> Graph:
     links = rewire(habitat, habitat.adjacency, rewiring, seed)
     if isinstance(habitat, Graph):
         return replace(habitat, links=links)
-    return Graph(habitat.shape, habitat.mask, links=links, lattice=habitat if isinstance(habitat, Lattice) else None)
+    lattice = habitat if isinstance(habitat, Lattice) else None
+    own = {state: each.adjacency for state, each in habitat.own_graphs.items()}
+    return Graph(habitat.shape, habitat.mask, links=links, lattice=lattice, species_links=own)
 
 
 def check_radius(tree: cKDTree, radius: float, most_edges: int = MAX_EDGES) -> None:
@@ -58,7 +61,7 @@ def check_radius(tree: cKDTree, radius: float, most_edges: int = MAX_EDGES) -> N
     check_limit(float(f"{expected:.2g}"), most_edges, "edges or so", "Use a smaller radius.")
 
 
-def within_radius(places: np.ndarray, radius: float) -> Adjacency:
+def within_radius(places: np.ndarray, radius: float, kernel: DispersalKernel | None = None) -> Adjacency:
     """Link every two points that are at most `radius` apart.
 
     >>> within_radius(np.array([[0, 0], [3, 4], [9, 9]]), 5).edges().tolist()
@@ -70,16 +73,22 @@ def within_radius(places: np.ndarray, radius: float) -> Adjacency:
     # Points planted exactly one radius apart must not be parted by rounding.
     reach = radius * (1 + 1e-9) + 4 * np.spacing(np.abs(places).max())
     check_radius(tree, reach)
-    return Adjacency.from_edges(len(places), tree.query_pairs(reach, output_type="ndarray"))
+    links = Adjacency.from_edges(len(places), tree.query_pairs(reach, output_type="ndarray"))
+    if kernel is None:
+        return links
+    distances = np.sqrt(((places[links.sources] - places[links.targets]) ** 2.0).sum(axis=1))
+    return links.weighted(kernel.weights(distances), least_total=1)
 
 
-def points(places: np.ndarray, radius: float, species_radius: Mapping[str, float]) -> Graph:
+def points(
+    places: np.ndarray, radius: float, species_radius: Mapping[str, float], kernel: DispersalKernel | None = None
+) -> Graph:
     """`places` has x and y columns; a third, if any, counts for distance but is not drawn."""
     check_limit(len(places), MAX_GRAPH_SITES, "points", "Use fewer.")
     if not len(places) or not np.isfinite(places).all():
         raise InputError("Every point needs finite coordinates, and there must be at least one point.")
-    own = {state: within_radius(places, reach) for state, reach in species_radius.items()}
-    return Graph((len(places),), links=within_radius(places, radius), places=places[:, :2], species_links=own)
+    own = {state: within_radius(places, reach, kernel) for state, reach in species_radius.items()}
+    return Graph((len(places),), links=within_radius(places, radius, kernel), places=places[:, :2], species_links=own)
 
 
 def from_networkx(graph: nx.Graph) -> Graph:

@@ -8,6 +8,7 @@ from typing import Any
 
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.habitats.files.wording import SEPARATORS
+from spatialeco.habitats.weights import KERNELS, DispersalKernel
 from spatialeco.rules.parameters import Parameter, Rate, Switch
 
 KINDS = ("lattice", "clustered", "small-world", "clustered-small-world", "well-mixed")
@@ -18,7 +19,9 @@ COVER = Rate("cover", 0.45, "the share of cells that are habitat")
 PATCH_SCALE = Parameter("patch_scale", 1, "how far, in cells, noise is smoothed into patches", high=100, slider=(0, 8))
 REWIRING = Rate("rewiring", 0.05, "the share of edges that are moved to a random site")
 WRAP = Switch("wrap", True, "whether opposite edges are joined")
-RADIUS = Parameter("radius", 0, "the distance within which points are neighbors")
+RADIUS = Parameter("radius", 0, "the distance within which sites are neighbors")
+KERNEL_SCALE = Parameter("kernel_scale", 1, "the distance over which a neighbor's weight falls", low=1e-9)
+KERNEL_POWER = Parameter("kernel_power", 3, "how steeply a power law falls", high=100)
 _BAND = Parameter("band", 1, low=1, whole=True)
 _HABITAT_VALUE = Parameter("habitat_value", 0, low=-float("inf"))
 
@@ -131,6 +134,7 @@ FILE_OPTIONS: dict[str, Callable[[Any], Any]] = {
     "from_column": str,
     "to_column": str,
     "weight_column": str,
+    "weighted": Switch("weighted", False).read,
     "header": Switch("header", False).read,
     "row_names": Switch("row_names", False).read,
     "separator": _read_separator,
@@ -143,15 +147,17 @@ FILE_OPTIONS: dict[str, Callable[[Any], Any]] = {
 READERS: dict[str, Callable[[Any], Any]] = {
     "habitat": _read_habitat,
     "size": read_size,
-    "neighbors": _one_of("neighbors", 8, 4),
-    **{each.name: each.read for each in (WRAP, COVER, PATCH_SCALE, REWIRING, RADIUS)},
+    "neighbors": _one_of("neighbors", 8, 4, 6),
+    **{each.name: each.read for each in (WRAP, COVER, PATCH_SCALE, REWIRING, RADIUS, KERNEL_SCALE, KERNEL_POWER)},
+    "kernel": _one_of("kernel", *KERNELS, "none"),
     "species_radius": _read_species_radius,
     "habitat_value": _read_values,
     "label": _read_labels,
     **FILE_OPTIONS,
 }
 # In a preset, these speak only of its own file. Otherwise they are parameters that happen to have such a name.
-_OF_ONE_FILE = {"band", "layer", "label", "separator", "start_date"}
+_OF_ONE_FILE = {"weighted", "band", "layer", "label", "separator", "start_date"}
+_OF_REACH = ("radius", "species_radius", "kernel", "kernel_scale", "kernel_power")
 
 
 def is_generated(habitat: object) -> bool:
@@ -161,12 +167,12 @@ def is_generated(habitat: object) -> bool:
 def defaults(habitat: object) -> dict[str, Any]:
     """The settings that apply to this habitat, with their defaults."""
     if not is_generated(habitat):
-        unset = ["radius", "species_radius", "habitat_value", "label", *FILE_OPTIONS]
+        unset = [*_OF_REACH, "habitat_value", "label", *FILE_OPTIONS]
         return {"habitat": habitat, "wrap": False, "neighbors": 8, "rewiring": 0.0} | dict.fromkeys(unset)
     kind = str(habitat)
     applying: dict[str, Any] = {"habitat": kind, "size": (100, 100), "neighbors": 8}
     if kind != "well-mixed":
-        applying["wrap"] = WRAP.default
+        applying |= {"wrap": WRAP.default} | dict.fromkeys(_OF_REACH)
     if "clustered" in kind:
         applying |= {"cover": COVER.default, "patch_scale": PATCH_SCALE.default}
     if "small-world" in kind:
@@ -198,5 +204,34 @@ def resolve(given: Mapping[str, Any], preset: Mapping[str, Any]) -> dict[str, An
     from_preset = applying.keys() & preset.keys()
     if not _is_the_presets_file(habitat, preset):
         from_preset -= _OF_ONE_FILE
+    if "habitat" in preset and is_generated(habitat) != is_generated(preset["habitat"]):
+        from_preset -= set(_OF_REACH)  # cells are no metres
     applying |= {name: READERS[name](preset[name]) for name in from_preset}
-    return {name: value for name, value in (applying | given).items() if value is not None}
+    settings = {name: value for name, value in (applying | given).items() if value is not None}
+    return _with_whole_kernel(settings, given)
+
+
+def _with_whole_kernel(settings: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """With just the settings that its kernel has."""
+    kernel = settings.get("kernel", "none")
+    for name, applies in (("kernel_scale", kernel != "none"), ("kernel_power", kernel == "power")):
+        if name in given and not applies:
+            needed = "kernel=power" if name == "kernel_power" else f"a kernel: {', '.join(KERNELS)}"
+            raise InputError(f"{name} needs {needed}. Give that too, or leave it out.")
+        if not applies:
+            settings.pop(name, None)
+    if kernel == "none":
+        return settings
+    if "radius" not in settings:
+        raise InputError("A kernel needs a radius, at which it is cut off. Several times its kernel_scale will do.")
+    settings.setdefault("kernel_scale", KERNEL_SCALE.default)
+    if kernel == "power":
+        settings.setdefault("kernel_power", KERNEL_POWER.default)
+    return settings
+
+
+def kernel_in(settings: Mapping[str, Any]) -> DispersalKernel | None:
+    if settings.get("kernel", "none") == "none":
+        return None
+    power = settings.get("kernel_power", KERNEL_POWER.default)
+    return DispersalKernel(settings["kernel"], settings["kernel_scale"], power)

@@ -1,5 +1,7 @@
 """The `when` of a transition: asking it, and noticing answers that are not what they seem."""
 
+from collections.abc import Sequence
+from itertools import repeat
 from numbers import Integral, Real
 
 from spatialeco.errors import InputError
@@ -29,7 +31,8 @@ class Condition:
     def has_memory(self) -> bool:
         return self._watched.inputs().has_memory
 
-    def answers(self, steps: range, p: Values) -> list[bool]:
+    def answers(self, steps: range, p: Values | Sequence[Values]) -> list[bool]:
+        """`p` is that of all the steps, or one for each."""
         inputs = self._watched.inputs()
         if inputs.known:
             return self._ask(steps, p)
@@ -48,14 +51,15 @@ class Condition:
             self._note_randomness()
         return answer
 
-    def _ask(self, steps: range, p: Values) -> list[bool]:
+    def _ask(self, steps: range, p: Values | Sequence[Values]) -> list[bool]:
         when, answers = self.when, []
-        for step in steps:
+        for step, now in zip(steps, repeat(p) if isinstance(p, Values) else p, strict=False):
             try:
-                answer: object = when(step, p)
+                answer: object = when(step, now)
                 answers.append(bool(answer))
             except Exception as error:
-                cause = f"{type(error).__name__}: {error}".rstrip(".")
+                kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+                cause = f"{kind}{error}".rstrip(".")
                 raise InputError(f"At step {step}, a `when` fails: {cause}. See {self._line}.") from error
             if type(answer) is not bool and _looks_like_an_amount(answer):
                 self._line.warn(

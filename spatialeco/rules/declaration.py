@@ -8,6 +8,7 @@ from typing import Any
 from spatialeco.errors import InputError, unknown
 from spatialeco.rules.colors import drawable_colors
 from spatialeco.rules.parameters import Parameter
+from spatialeco.rules.variation.reading import read_value, with_settings
 
 # Okabe and Ito's palette, then Tol's muted one: both readable with every common color blindness.
 PALETTE = (
@@ -61,17 +62,42 @@ class Declaration:
 
     def values(self, preset: str | None = None, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
         """Every parameter's checked value: as given, else the preset's, else the default."""
-        defaults = {each.name: each.default for each in self.parameters}
-        of_preset = {name: value for name, value in self.preset(preset).settings.items() if name in defaults}
-        return self.checked({**defaults, **of_preset, **(given or {})})
+        values = {each.name: each.default for each in self.parameters}
+        given, settings = given or {}, self.preset(preset).settings
+        of_preset = {name: value for name, value in settings.items() if parameter_in(name) in values.keys() - given}
+        return values | self.checked({**of_preset, **given}, values)
 
-    def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """The values of some parameters, each read as its own kind of number."""
+    def checked(self, given: Mapping[str, Any], current: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """The values of some parameters, each read as its own kind of number, or as a map or a course.
+
+        A name such as `death.period` changes a setting of the map or course that is given, or else `current`.
+        """
         known = {each.name: each for each in self.parameters}
-        for name in given:
-            if name not in known:
+        values: dict[str, Any] = {}
+        settings: dict[str, dict[str, Any]] = {}
+        for name, value in given.items():
+            parameter = parameter_in(name)
+            if parameter not in known:
                 raise unknown(f"{self.name} parameter", name, known)
-        return {name: known[name].read(value) for name, value in given.items()}
+            if parameter == name:
+                values[name] = self._read(known[name], value)
+            else:
+                settings.setdefault(parameter, {})[name.removeprefix(f"{parameter}.")] = value
+        for name, changes in settings.items():
+            values[name] = with_settings(known[name], {**(current or {}), **values}.get(name), changes)
+        return values
+
+    def _read(self, parameter: Parameter, value: Any) -> Any:
+        return read_value(parameter, value)
+
+
+def parameter_in(name: str) -> str:
+    """The parameter that a name is about.
+
+    >>> parameter_in("death"), parameter_in("death.period")
+    ('death', 'death')
+    """
+    return name.partition(".")[0] if isinstance(name, str) else name
 
 
 def check_names(kind: str, names: Sequence[str], reserved: Iterable[str]) -> None:

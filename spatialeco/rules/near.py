@@ -74,13 +74,15 @@ class Near(ByState):
     near.cover.prey  what share of the whole habitat is prey
     near.degree      how many neighbors the site has
     near.own         the name of the site's own state
+
+    Under a kernel or weights, each neighbor counts for its weight in all of these but the cover.
     """
 
     def __init__(
         self,
         own: str,
         tallies: Mapping[str, Tally],
-        count: Callable[[Tally], int],
+        count: Callable[[Tally], float],
         cover: Callable[[str], float],
     ) -> None:
         self.own = own
@@ -93,11 +95,11 @@ class Near(ByState):
             raise unknown("state", state, self._tallies)
         return self._tallies[state]
 
-    def _look_up(self, state: str) -> int:  # type: ignore[override]
+    def _look_up(self, state: str) -> Any:  # type: ignore[override]
         return self._count(self._tally(state))
 
     @property
-    def degree(self) -> int:
+    def degree(self) -> Any:
         return self._count(DEGREE)
 
     @property

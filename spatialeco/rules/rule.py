@@ -1,6 +1,6 @@
 """The declaration of an automaton, and the one function that turns it into probabilities."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import reduce
 from itertools import cycle
@@ -8,13 +8,27 @@ from operator import add
 from typing import Any
 
 from spatialeco.errors import InputError, unknown
+from spatialeco.rules.chances import chances_of, rate_of, rates_of
 from spatialeco.rules.colors import drawable_colors
 from spatialeco.rules.conditions import Condition, Phase
 from spatialeco.rules.declaration import EMPTY_COLOR, PALETTE, Declaration, check_names
 from spatialeco.rules.near import HABITAT_GRAPH, Near, Tally
-from spatialeco.rules.parameters import Rate, Values
+from spatialeco.rules.parameters import Parameter, Rate, Values
 from spatialeco.rules.table import TOLERANCE, Table
-from spatialeco.rules.transitions import Dispersal, Transition, Vote, function_of, line_of, see
+from spatialeco.rules.transitions import (
+    AnyTransition,
+    Dispersal,
+    Pair,
+    Transition,
+    Vote,
+    function_of,
+    line_of,
+    see,
+    states_in,
+)
+from spatialeco.rules.variation.base import Variation
+from spatialeco.rules.variation.maps import OverSpace
+from spatialeco.rules.variation.reading import as_numbers
 from spatialeco.rules.watching.inputs import Watched
 
 OUTSIDE = 255  # the state code of a cell that is not habitat
@@ -34,7 +48,9 @@ _NOT_PARAMETERS = _COLUMNS | {
 
 @dataclass(eq=False)
 class Rule(Declaration):
-    """A synchronous automaton. `empty` names the state that is no species, if it is not "empty".
+    """An automaton. If `continuous`, its chances are rates, and a step is one unit of time.
+
+    `empty` names the state that is no species, if it is not "empty".
 
     >>> from spatialeco import Rate, Transition
     >>> moss = Rule(
@@ -50,10 +66,11 @@ class Rule(Declaration):
     """
 
     states: Sequence[str]
-    transitions: Sequence[Transition | Vote]
+    transitions: Sequence[AnyTransition]
     _: KW_ONLY
     dispersal: Sequence[Dispersal] = ()
     empty: str | None = None
+    continuous: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -68,14 +85,17 @@ class Rule(Declaration):
             self.empty = "empty"
         self._codes = {state: code for code, state in enumerate(self.states)}
         self._check_references()
+        self.of_sites = [each for each in self.transitions if not isinstance(each, Pair)]
+        self.pairs = [each for each in self.transitions if isinstance(each, Pair)]
+        self.check_clock(self.continuous)
         self.conditions = self._distinct_conditions()
         self._whens = [each.when for each in self.conditions]
         self.chances = self._watched_chances()
         self._leaving = {
-            state: [each for each in self.transitions if isinstance(each, Vote) or state in each.sources]
+            state: [each for each in self.of_sites if isinstance(each, Vote) or state in each.sources]
             for state in self.states
         }
-        self._check_probabilities()
+        self._try_default_preset()
 
     def __repr__(self) -> str:
         return f"<Rule {self.name}: {', '.join(self.states)}>"
@@ -118,7 +138,7 @@ class Rule(Declaration):
             shares[state] += left / len(rest)
         return shares
 
-    def phases(self, steps: range, p: Values) -> list[Phase]:
+    def phases(self, steps: range, p: Values | Sequence[Values]) -> list[Phase]:
         """For each step, which of the transitions' `when` conditions hold."""
         if not self.conditions:
             return [()] * len(steps)
@@ -133,31 +153,79 @@ class Rule(Declaration):
         }
 
     def transitions_from(self, state: str, phase: Phase) -> list[Transition | Vote]:
-        return [each for each in self._leaving[state] if each.when is None or phase[self._whens.index(each.when)]]
+        return [each for each in self._leaving[state] if self._applies(each, phase)]
 
     def probabilities(self, near: Near, p: Values, phase: Phase) -> list[float]:
         """The probability of each next state of a site."""
         applying = self.transitions_from(near.own, phase)
-        first = self._summed([each for each in applying if each.first], near, p)
-        others = self._summed([each for each in applying if not each.first], near, p)
-        others[self._codes[near.own]] += max(0.0, 1 - _total(others))
-        left = max(0.0, 1 - _total(first))
+        first = self._summed_chances([each for each in applying if each.first], near, p)
+        others = self._summed_chances([each for each in applying if not each.first], near, p)
+        others[self._codes[near.own]] += max(0.0, 1 - total_of(others))
+        left = max(0.0, 1 - total_of(first))
         return [early + left * late for early, late in zip(first, others, strict=True)]
 
-    def _summed(self, transitions: Sequence[Transition | Vote], near: Near, p: Values) -> list[float]:
+    def rates(self, near: Near, p: Values, phase: Phase) -> list[float]:
+        """In continuous time, the rate of becoming each state. A synchronous rule's probabilities serve as rates."""
+        if self.continuous:
+            rates = self._summed(self.transitions_from(near.own, phase), near, p, rates_of)
+        else:
+            rates = list(self.probabilities(near, p, phase))
+        rates[self._codes[near.own]] = 0.0
+        return rates
+
+    def pair_rates(self, p: Values, phase: Phase) -> list[tuple[int, int, int, int, float]]:
+        """For each Pair that applies: the codes of the two states before, those after, and its rate."""
+        return [(*self.codes_of(each), rate_of(each, p)) for each in self.pairs_in(phase)]
+
+    def pairs_in(self, phase: Phase) -> list[Pair]:
+        return [each for each in self.pairs if self._applies(each, phase) and each.before != each.after]
+
+    def codes_of(self, pair: Pair) -> tuple[int, int, int, int]:
+        (one, other), (one_after, other_after) = pair.before, pair.after
+        return self.code(one), self.code(other), self.code(one_after), self.code(other_after)
+
+    def check_clock(self, continuous: bool) -> None:
+        if self.pairs and not continuous:
+            raise InputError(
+                "A Pair needs continuous time: if all sites were updated at once, two pairs could claim the same "
+                f"site. Give the rule continuous=True, and leave that on. {see(self.pairs[:1])}"
+            )
+
+    def _applies(self, transition: AnyTransition, phase: Phase) -> bool:
+        return transition.when is None or phase[self._whens.index(transition.when)]
+
+    def _summed_chances(self, transitions: Sequence[Transition | Vote], near: Near, p: Values) -> list[float]:
         """The chance of each next state, from transitions that exclude each other."""
-        totals = [0.0] * len(self.states)
-        for transition in transitions:
-            for target, chance in _chances(transition, near, p).items():
-                if target not in self._codes:
-                    raise InputError(f"{unknown(f'{self.name} state', target, self.states)} {see([transition])}")
-                totals[self._codes[target]] += min(1.0, max(0.0, chance))
-        if _total(totals) > 1 + TOLERANCE:
+        totals = self._summed(transitions, near, p, chances_of)
+        if total_of(totals) > 1 + TOLERANCE:
             raise InputError(
                 f"The chances of leaving {near.own} add up to {sum(totals):g}. Lower the rates, or mark "
                 f"the transition that wins with first=True. {see(transitions)}"
             )
         return totals
+
+    def _summed(
+        self,
+        transitions: Sequence[Transition | Vote],
+        near: Near,
+        p: Values,
+        amounts_of: Callable[[Transition | Vote, Near, Values], dict[str, float]],
+    ) -> list[float]:
+        totals = [0.0] * len(self.states)
+        for transition in transitions:
+            for target, amount in amounts_of(transition, near, p).items():
+                if target not in self._codes:
+                    raise InputError(f"{unknown(f'{self.name} state', target, self.states)} {see([transition])}")
+                totals[self._codes[target]] += amount
+        return totals
+
+    def _read(self, parameter: Parameter, value: Any) -> Any:
+        value, name = super()._read(parameter, value), parameter.name
+        if isinstance(value, Variation) and name in [each.rewiring for each in self.dispersal]:
+            raise InputError(f"{name} shapes one graph for the whole run, so it cannot vary. Give it a number.")
+        if isinstance(value, OverSpace) and name in [each.flight for each in self.dispersal]:
+            raise InputError(f"{name} is the chance of a flight, which cannot be a map. Give it a number or a course.")
+        return value
 
     def _distinct_conditions(self) -> list[Condition]:
         """Transitions that share a `when` share its answer."""
@@ -191,53 +259,27 @@ class Rule(Declaration):
                     raise unknown("Rate", name, rates)
 
     def _check_transition(self, transition: object) -> None:
-        if not isinstance(transition, Transition | Vote):
-            raise InputError(f"transitions must hold Transition and Vote objects, not {transition!r}.")
-        if isinstance(transition, Transition):
-            for state in (*transition.sources, transition.target):
-                if state not in self.states:
-                    raise InputError(f"{unknown(f'{self.name} state', state, self.states)} {see([transition])}")
+        if not isinstance(transition, AnyTransition):
+            raise InputError(f"transitions must hold Transition, Vote and Pair objects, not {transition!r}.")
+        for state in states_in(transition):
+            if state not in self.states:
+                raise InputError(f"{unknown(f'{self.name} state', state, self.states)} {see([transition])}")
+        if self.continuous and getattr(transition, "first", False):
+            raise InputError(f"Rates do not exclude each other, so first=True has no meaning here. {see([transition])}")
 
-    def _check_probabilities(self) -> None:
-        """Try the default preset on its lattice, so that a mistake shows where the rule is written."""
-        preset, values = self.preset(), self.values()
-        degree = int(preset.settings.get("neighbors", _USUAL_NEIGHBORS))
+    def _try_default_preset(self) -> None:
+        """On its lattice, so that a mistake shows where the rule is written."""
+        preset, values = self.preset(), as_numbers(self.parameters, self.values())
         phase = tuple(condition.try_out(Values(values)) for condition in self.conditions)
-        degrees = {HABITAT_GRAPH: (degree, degree)}
-        table = Table(self, values, phase, self.tallies(values), degrees, self.shares(preset.start))
+        self.pair_rates(Values(values), phase)
+        if {"kernel", "weighted"}.intersection(preset.settings) - values.keys():  # whole counts never occur there
+            return
+        degree = int(preset.settings.get("neighbors", _USUAL_NEIGHBORS))
+        degrees, cover = {HABITAT_GRAPH: (degree, degree)}, self.shares(preset.start)
+        table = Table(self, values, phase, self.tallies(values), degrees, cover, as_rates=self.continuous)
         table.warn_if_random(table.rows() or {})
 
 
-def _total(chances: Sequence[float]) -> float:
+def total_of(chances: Sequence[float]) -> float:
     """From Python 3.12 on, `sum` rounds in another way than the kernel does."""
     return reduce(add, chances)
-
-
-def _chances(transition: Transition | Vote, near: Near, p: Values) -> dict[str, float]:
-    """The checked chance of each state that one transition leads to."""
-    try:
-        if isinstance(transition, Vote):
-            winner = transition.winner(near, p)
-            chances = {winner: 1.0} if isinstance(winner, str) else {**winner}
-            chances = {target: float(chance) for target, chance in chances.items()}
-        else:
-            chances = {transition.target: float(transition.chance(near, p))}
-    except Exception as error:
-        raise _failure(transition, near.own, error) from error
-    for target, chance in chances.items():
-        if not -TOLERANCE <= chance <= 1 + TOLERANCE:
-            raise InputError(
-                f"The chance of {near.own} -> {target} is {chance:g}. Keep it from 0 to 1, for example "
-                f"with min(1, ...) or near.share. {see([transition])}"
-            )
-    return chances
-
-
-def _failure(transition: Transition | Vote, own: str, error: Exception) -> InputError:
-    if isinstance(error, InputError):
-        return InputError(f"{error} {see([transition])}")
-    target = transition.target if isinstance(transition, Transition) else "a vote"
-    hint = " A parameter is p.NAME, and a count near.STATE." if isinstance(error, NameError) else ""
-    return InputError(
-        f"The chance of {own} -> {target} fails: {type(error).__name__}: {error}.{hint} {see([transition])}"
-    )

@@ -9,6 +9,7 @@ from typing import Any
 from spatialeco.errors import InputError, brief
 from spatialeco.rules.declaration import Declaration, check_names
 from spatialeco.rules.parameters import Parameter, Values
+from spatialeco.rules.variation.maps import OverSpace
 
 _RESERVED = {"model", "preset", "start", "rng", "approximation", "time", "seed", "replicate", "verdict", "error"}
 
@@ -89,6 +90,14 @@ class System(Declaration):
             raise InputError("A System needs a list of variables, and equations that are a function of (v, p).")
         check_names("variable", self.variables, _RESERVED)
         check_names("parameter", [each.name for each in self.parameters], {*_RESERVED, *self.variables})
+
+    def _read(self, parameter: Parameter, value: Any) -> Any:
+        if isinstance(parameter, Matrix):
+            return parameter.read(value)
+        value = super()._read(parameter, value)
+        if isinstance(value, OverSpace):
+            raise InputError(f"{self.name} has no sites, so {parameter.name} cannot be a map. Give it a number.")
+        return value
 
     def __repr__(self) -> str:
         return f"<System {self.name}: {', '.join(self.variables)}>"

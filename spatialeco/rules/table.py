@@ -33,12 +33,14 @@ class Tabulated(Protocol):
 
     name: str
     states: Sequence[str]
-    transitions: Sequence[Transition | Vote]
+    of_sites: list[Transition | Vote]
     chances: Watched
 
     def code(self, state: str) -> int: ...
 
     def probabilities(self, near: Near, p: Values, phase: Phase) -> list[float]: ...
+
+    def rates(self, near: Near, p: Values, phase: Phase) -> list[float]: ...
 
 
 class NewTally(Exception):
@@ -54,7 +56,7 @@ class Table:
     """`degrees` gives the fewest and the most neighbors that a site has in each graph.
 
     A situation's key is its state code plus each tally's value times that tally's stride. The code
-    after the last state stands for cells outside the habitat.
+    after the last state stands for cells outside the habitat. With `as_rates`, its rows are for continuous time.
     """
 
     def __init__(
@@ -65,8 +67,10 @@ class Table:
         tallies: Mapping[str, Tally],
         degrees: Mapping[str, tuple[int, int]],
         cover: Mapping[str, float],
+        as_rates: bool = False,
     ) -> None:
         self.rule = rule
+        self._ask = rule.rates if as_rates else rule.probabilities
         self.reads: list[list[Tally]] = [[] for _ in rule.states]
         self.reads_cover = False
         self.cover = cover
@@ -148,7 +152,7 @@ class Table:
 
         near = Near(self._names[own], self._tallies, count, self._read_cover)
         try:
-            row = self.rule.probabilities(near, self._p, self._phase)
+            row = self._ask(near, self._p, self._phase)
         except InputError as error:
             if len(known) == len(counts):  # otherwise the fault may come from a count that was made up
                 seen = ", ".join(f"near.{tally.state or 'degree'} = {n}" for tally, n in known.items())
@@ -202,9 +206,9 @@ class Table:
     def _suspects(self, state: str | None) -> Sequence[Transition | Vote]:
         """The transitions, from one state or from any, whose functions read something unknown."""
         leaving = [
-            each for each in self.rule.transitions if state is None or isinstance(each, Vote) or state in each.sources
+            each for each in self.rule.of_sites if state is None or isinstance(each, Vote) or state in each.sources
         ]
-        return [each for each in leaving if not Inputs([function_of(each)]).known] or self.rule.transitions
+        return [each for each in leaving if not Inputs([function_of(each)]).known] or self.rule.of_sites
 
     def _list_rows(self, max_keys: int) -> Rows | None:
         rows: Rows = {}

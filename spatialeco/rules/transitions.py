@@ -1,4 +1,4 @@
-"""The parts of a rule: transitions, votes and dispersal."""
+"""The parts of a rule: transitions, votes, pair events and dispersal."""
 
 import inspect
 import warnings
@@ -81,6 +81,41 @@ class Vote:
 
 
 @dataclass(frozen=True)
+class Pair:
+    """Two neighbors in the states `before` take the states `after`, at `rate(p)` for each ordered pair.
+
+    It needs a rule in continuous time. A hare that hops, and a fox that moves onto a hare:
+
+    >>> hop = Pair(("hare", "empty"), ("empty", "hare"), lambda p: p.hop)
+    >>> kill = Pair(("fox", "hare"), ("empty", "fox"), lambda p: p.attack)
+
+    A map gives the rate at the first of the two sites, and a link's weight multiplies it.
+    """
+
+    before: tuple[str, str]
+    after: tuple[str, str]
+    rate: Callable[[Values], float]
+    _: KW_ONLY
+    when: When | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("before", "after"):
+            states = getattr(self, name)
+            if not isinstance(states, tuple | list) or len(states) != 2:
+                raise InputError(
+                    'A Pair takes two pairs of states, as in Pair(("hare", "empty"), ("empty", "hare"), ...).'
+                )
+            object.__setattr__(self, name, tuple(states))
+        if not _takes_one_argument(self.rate):
+            raise InputError(f"The rate of {self} must be a function of p alone, as in lambda p: p.hop.")
+        _check_when(self.when)
+        _note_line(self)
+
+    def __str__(self) -> str:
+        return f"{' + '.join(map(str, self.before))} -> {' + '.join(map(str, self.after))}"
+
+
+@dataclass(frozen=True)
 class Dispersal:
     """How `state` travels beyond its neighbors. `flight` and `rewiring` each name a parameter.
 
@@ -101,21 +136,33 @@ class Dispersal:
     rewiring: str | None = None
 
 
-def function_of(transition: Transition | Vote) -> Callable[[Near, Values], object]:
+AnyTransition = Transition | Vote | Pair
+
+
+def function_of(transition: AnyTransition) -> Callable[..., object]:
+    if isinstance(transition, Pair):
+        return transition.rate
     return transition.winner if isinstance(transition, Vote) else transition.chance
 
 
-def line_of(transition: Transition | Vote) -> Line:
+def states_in(transition: AnyTransition) -> tuple[str, ...]:
+    """Those that it is declared with."""
+    if isinstance(transition, Pair):
+        return (*transition.before, *transition.after)
+    return (*transition.sources, transition.target) if isinstance(transition, Transition) else ()
+
+
+def line_of(transition: AnyTransition) -> Line:
     return vars(transition).get("_line", Line("an unknown file", 0))
 
 
-def see(transitions: Sequence[Transition | Vote]) -> str:
+def see(transitions: Sequence[AnyTransition]) -> str:
     """The sentence that ends an error about these transitions."""
     lines = dict.fromkeys(str(line_of(each)) for each in transitions)
     return f"See {' and '.join(lines)}."
 
 
-def _note_line(transition: Transition | Vote) -> None:
+def _note_line(transition: AnyTransition) -> None:
     """The line is no field, because moving a transition in its file does not change the model."""
     frame = inspect.currentframe()
     while frame is not None:
@@ -132,5 +179,19 @@ def _check_functions(function: object, when: object, what: str) -> None:
     code = getattr(function, "__code__", None)
     if not callable(function) or (code and code.co_varnames[:2] == ("p", "near")):
         raise InputError(f"{what} must be a function of (near, p), as in lambda near, p: 0.2.")
+    _check_when(when)
+
+
+def _takes_one_argument(function: Any) -> bool:
+    try:
+        inspect.signature(function).bind(None)
+    except TypeError:
+        return False
+    except ValueError:  # it has no signature to tell by
+        pass
+    return True
+
+
+def _check_when(when: object) -> None:
     if when is not None and not callable(when):
         raise InputError("`when` must be a function of (step, p), as in when=lambda step, p: step % 10 == 0.")

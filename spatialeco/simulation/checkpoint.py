@@ -4,6 +4,7 @@ import json
 import os
 import zipfile
 import zlib
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,9 @@ import numpy as np
 from spatialeco.errors import InputError
 from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.habitat import Graph, Habitat, Lattice, WellMixed
+from spatialeco.habitats.weights import DispersalKernel
+from spatialeco.rules.variation.courses import Course
+from spatialeco.rules.variation.maps import Map
 from spatialeco.simulation.workings import Workings
 from spatialeco.storage import check_output, check_stamp, replacing, stamp, to_json
 
@@ -28,14 +32,26 @@ def write_checkpoint(run: Workings, path: str | os.PathLike[str], overwrite: boo
     if isinstance(habitat, Graph):
         graphs = {_COMMON: habitat.links, **habitat.own_graphs}
         arrays |= {f"edges {name}": links.edges() for name, links in graphs.items()} | {"places": habitat.places}
+        arrays |= {f"weights {name}": links.edge_weights() for name, links in graphs.items()}
+        layout["grains"] = {name: links.grain for name, links in graphs.items()}
         layout["names"] = None if habitat.names is None else [_storable(name) for name in habitat.names]
     else:
         layout |= {name: getattr(habitat, name) for name in ("wrap", "neighbors") if hasattr(habitat, name)}
+    if isinstance(habitat, Lattice):
+        kernel = habitat.kernel and asdict(habitat.kernel)
+        layout |= {"radius": habitat.radius, "kernel": kernel, "species_radius": habitat.species_radius}
+    parameters = dict(run.world.values)
+    for name, value in run.world.values.items():  # it must not rest on any file
+        if isinstance(value, Course):
+            parameters[name] = replace(value, source=value.table)
+        elif isinstance(value, Map):
+            parameters[name], arrays[f"map {name}"] = None, run.world.maps[name].reshape(habitat.shape)
     record = stamp("checkpoint") | {
         "model": run.setup.model,
         "preset": run.setup.preset,
         "states": run.setup.rule.states,
-        "parameters": run.world.values,
+        "parameters": parameters,
+        "continuous": run.setup.continuous,
         "habitat": layout,
         "seed": run.setup.seed,
         "steps": run.history.step,
@@ -54,6 +70,7 @@ def read_checkpoint(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Habit
             arrays = dict(file)
         record = json.loads(str(arrays["record"]))
         check_stamp(record, "checkpoint", Path(path))
+        record["parameters"] |= {name: Map(values) for name, values in _named("map", arrays).items()}
         return record, _habitat(record["habitat"], arrays), arrays["state"], arrays["counts"]
     except InputError:
         raise
@@ -66,16 +83,22 @@ def read_checkpoint(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Habit
 def _habitat(layout: dict[str, Any], arrays: dict[str, np.ndarray]) -> Habitat:
     shape, mask = arrays["state"].shape, arrays.get("mask")
     if layout["kind"] == "Lattice":
-        return Lattice(shape, mask, layout["wrap"], layout["neighbors"])
+        kernel = DispersalKernel(**layout["kernel"]) if layout.get("kernel") else None
+        reach = layout.get("radius"), kernel, layout.get("species_radius", {})
+        return Lattice(shape, mask, layout["wrap"], layout["neighbors"], *reach)
     if layout["kind"] == "WellMixed":
         return WellMixed(shape, mask, layout["neighbors"])
-    graphs = {
-        name.removeprefix("edges "): Adjacency.from_edges(arrays["state"].size, edges)
-        for name, edges in arrays.items()
-        if name.startswith("edges ")
-    }
+    graphs = {}
+    for name, edges in _named("edges", arrays).items():
+        graphs[name] = Adjacency.from_edges(arrays["state"].size, edges, arrays.get(f"weights {name}"))
+        if graphs[name].grain:
+            graphs[name] = replace(graphs[name], grain=layout["grains"][name])
     names = None if layout["names"] is None else [_hashable(name) for name in layout["names"]]
     return Graph(shape, mask, links=graphs.pop(_COMMON), places=arrays.get("places"), names=names, species_links=graphs)
+
+
+def _named(kind: str, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {name.removeprefix(f"{kind} "): array for name, array in arrays.items() if name.startswith(f"{kind} ")}
 
 
 def _storable(label: Any) -> Any:

@@ -166,7 +166,7 @@ class Model(Simulation, _RemembersItsCall, mesa.Model):
             engine=engine,
             threads=threads,
             stop_when_extinct=record["stop_when_extinct"],
-            **record["parameters"],
+            **{"continuous": record.get("continuous", False), **record["parameters"]},
         )
         workings = loaded.spatialeco_workings
         workings.history = History(counts, record["steps"], workings.history.keeps_all)

@@ -14,9 +14,11 @@ from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.build import build
 from spatialeco.habitats.generate import rewire
 from spatialeco.habitats.habitat import WellMixed
+from spatialeco.habitats.landscapes import Laid, lay
 from spatialeco.models.catalog import AUTOMATA
 from spatialeco.rules.parameters import Parameter
 from spatialeco.rules.rule import Rule
+from spatialeco.rules.variation.maps import OverSpace
 from spatialeco.simulation.history import History
 from spatialeco.simulation.portable import PortableRule, is_built_in
 from spatialeco.simulation.setup import Setup
@@ -33,6 +35,8 @@ class Workings:
     end: float | None = None  # the step at which such a step() is cut short, if it takes many at once
 
     def __init__(self, setup: Setup, threads: int | None, stop_when_extinct: str | Sequence[str], record: bool) -> None:
+        if setup.continuous:
+            raise NotImplementedError
         self.setup = setup
         self.threads = available_cores() if threads is None else THREADS.read(threads)
         watched = [stop_when_extinct] if isinstance(stop_when_extinct, str) else stop_when_extinct
@@ -43,6 +47,7 @@ class Workings:
         for state in self.habitat.own_graphs:
             setup.rule.code(state)  # refuses a graph for a species that the rule lacks
         self._rewired: dict[tuple[str, float], Adjacency] = {}
+        self._laid: dict[tuple[str, OverSpace], Laid] = {}
         self.world = self._world_with(setup.values)
         self.history = History(np.zeros((1, len(setup.rule.states)), np.int64), 0, record)
 
@@ -77,8 +82,8 @@ class Workings:
         return counts
 
     def set(self, parameters: Mapping[str, Any]) -> None:
-        world = self._world_with({**self.world.values, **self.setup.rule.checked(parameters)})
-        self.engine.enter(world)
+        world = self._world_with({**self.world.values, **self.setup.rule.checked(parameters, self.world.values)})
+        self.engine.enter(world, self.history.step)
         self.world, self.edited = world, True
 
     def paint(self, sites: np.ndarray, code: int) -> None:
@@ -141,4 +146,17 @@ class Workings:
                 links = rewire(habitat, graphs.get(state) or habitat.adjacency, share, seed, state)
             graphs[state] = rewired[state, share] = links
         self._rewired = rewired
-        return World(rule, values, habitat, graphs, seed)
+        world = World(rule, values, habitat, graphs, seed, self._maps_in(values), self.setup.continuous)
+        world.check_flights()
+        return world
+
+    def _maps_in(self, values: Mapping[str, Any]) -> dict[str, Laid]:
+        """Each is laid once, and kept while it is in use."""
+        laid = {}
+        for parameter in self.setup.rule.parameters:
+            name, value = parameter.name, values[parameter.name]
+            if isinstance(value, OverSpace):
+                known = self._laid.get((name, value))
+                laid[name, value] = known or lay(value, parameter, self._built, self.setup.habitat, self.setup.seed)
+        self._laid = laid
+        return {name: each for (name, _), each in laid.items()}

@@ -40,7 +40,7 @@ def test_a_run_is_the_models(cli, here, engine):
 def test_run_json_repeats_the_run(cli, here):
     cli("run coffee --habitat clustered --cover 0.6 --no-wrap --set tau=inf --start wasp=0.2 --start scale=0.5 --out a")
     record = json.loads((here / "a/run.json").read_text())
-    assert (record["format_version"], record["parameters"]["tau"]) == (1, "inf")
+    assert (record["format_version"], record["parameters"]["tau"]) == (2, "inf")
     cli("", *shlex.split(record["command"])[1:], "--out", "b")
     assert (here / "a/series.csv").read_text() == (here / "b/series.csv").read_text()
 

@@ -62,7 +62,7 @@ The middle is site 4. With seed 5, the top byte of its draw on step 0 is 209, so
 Where to read on
 ----------------
 stepping   The main loop: for each chunk of sites, find the keys and decide.
-counting   From the neighbors to keys: on lattices, in graphs, and with flights.
+counting   From the neighbors to keys: on lattices, with stencils, in graphs, and with flights.
 deciding   From keys and draws to the next states; or by a traced rule's formulas, where no table will do.
 arrays     What the compiled code is given. `engine/planning`, the Python side, makes them.
 

@@ -18,9 +18,11 @@ SHUFFLE, SHORT_KEYS = 16, 64  # the bytes in a table that one instruction looks 
 _CACHE_LINE = 64
 
 # How a plan gets from counts to next states: by its table, by its program, or not at all, leaving that to Python.
-TABLE, BY_SITE, KEYS_ONLY = range(3)
+TABLE, BY_SITE, KEYS_ONLY, COUNTS_ONLY = range(4)
 
-LATTICE, WELL_MIXED = -1, -2  # in place of a graph's number
+# In place of a graph's number. Lattices that are not plain are FIRST_STENCIL, FIRST_STENCIL - 1, and so on.
+LATTICE, WELL_MIXED, FIRST_STENCIL = -1, -2, -3
+RUNS_AT_ONCE = 4
 
 # One thing to count among a site's neighbors. On a lattice, tallies 0 and 1 are counted together, then 2 and 3.
 TALLY = np.dtype(
@@ -30,6 +32,7 @@ TALLY = np.dtype(
         ("graph", np.int64),  # in which they are neighbors
         ("flies", np.bool_),
         ("flight_threshold", np.int64),  # a flight lands on a cell whose draw is below this
+        ("flight_input", np.int64),  # the place of that chance among a program's inputs
         ("flier", np.int64),  # its number among the tallies that fly
         ("first_term", np.int64),  # its terms are plan.terms[first_term:end_term]
         ("end_term", np.int64),
@@ -57,6 +60,12 @@ BUNDLE = np.dtype(
     ],
     align=True,
 )
+
+# See `stencils`.
+STENCIL = np.dtype(
+    [(name, np.int64) for name in ("reach_rows", "reach_columns", "pitch", "is_hexagonal", "first_group", "end_group")]
+)
+GROUP = np.dtype([(name, np.int64) for name in ("weight", "first_run", "end_run")])
 
 # See `shortcut`.
 SHORTCUT = np.dtype(
@@ -95,10 +104,15 @@ class Space(NamedTuple):
     # In a graph, the neighbors of a site are targets[offsets[graph, site] : offsets[graph, site + 1]].
     offsets: np.ndarray
     targets: np.ndarray
+    weights: np.ndarray  # beside `targets`, in grains; empty if the graphs have none
+    own_weights: np.ndarray  # for each graph, what a flight that lands on the site itself counts for
     # A lightly rewired lattice is counted as a lattice, and then corrected edge by edge.
     edit_ranges: np.ndarray  # for each graph, its part of the next two; empty if it is not counted that way
     edit_sites: np.ndarray  # twice the site, plus 1 if the edge was added and not removed; in order
     edit_targets: np.ndarray
+    stencils: np.ndarray  # a row of two STENCIL for each: without the site itself, and with it
+    groups: np.ndarray  # of GROUP
+    runs: np.ndarray  # a row for each: the places of the cell above it and of its last, from the site's own
 
 
 class Program(NamedTuple):
@@ -106,6 +120,7 @@ class Program(NamedTuple):
 
     reads_cover: bool
     inputs: np.ndarray  # the cover of each state, then the parameters, then the constants
+    maps: np.ndarray  # for each parameter that is a map, and each cell
     shared: np.ndarray  # of INSTRUCTION: those that give the same in every situation
     instructions: np.ndarray  # the rest
     first: np.ndarray  # for each next state, the register of its chance by the transitions that are marked so
@@ -131,7 +146,7 @@ class Plan(NamedTuple):
     thresholds: np.ndarray  # a row for each key
     stays: np.ndarray  # for each own state, the top bytes from [0] up to [1] leave it, whatever its neighbors are
     program: Program
-    site_keys: np.ndarray  # where KEYS_ONLY puts them
+    site_keys: np.ndarray  # where KEYS_ONLY puts them, and COUNTS_ONLY those of one tally after another
 
 
 class Chunk(NamedTuple):
@@ -147,8 +162,11 @@ class Scratch(NamedTuple):
     """One thread's working memory."""
 
     windows: np.ndarray  # for each pair of tallies, the marks of a band of the lattice and the rows beside it
-    shown: np.ndarray  # for each state that flies in a graph, which cells show it
+    wide_windows: np.ndarray  # the same for each tally that is counted with a stencil
+    shown: np.ndarray  # for each state that flies in a graph or a stencil, which cells show it
+    first_site: np.ndarray  # of the chunk in hand, so that a fault can be found again
     # The rest is for one chunk.
+    run_sums: np.ndarray  # the marks in one group of a stencil
     seen: np.ndarray  # the states at the far end of its rewired edges
     columns: np.ndarray  # the marks of each cell and those above and below it, added up
     sums: np.ndarray  # the counts of a pair of tallies, one in each half of a byte

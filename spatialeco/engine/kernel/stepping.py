@@ -4,9 +4,9 @@ import numpy as np
 from numpy import uint8, uint64
 
 from spatialeco.engine.jit import inlined, kernel
-from spatialeco.engine.kernel.arrays import CHUNK, KEYS_ONLY, TABLE, VECTOR, Chunk, Plan, Scratch, Space
+from spatialeco.engine.kernel.arrays import CHUNK, COUNTS_ONLY, KEYS_ONLY, TABLE, VECTOR, Chunk, Plan, Scratch, Space
 from spatialeco.engine.kernel.counting.flights import show_flights_in_graphs
-from spatialeco.engine.kernel.counting.keys import find_keys, mark_band, write_large_keys
+from spatialeco.engine.kernel.counting.keys import find_keys, mark_band, write_counts, write_large_keys
 from spatialeco.engine.kernel.deciding.outcomes import decide
 from spatialeco.engine.kernel.deciding.traced import decide_by_site, refresh
 from spatialeco.engine.kernel.random import choose, draw, draw_top_bytes, step_root, word
@@ -20,6 +20,7 @@ def advance(
     space: Space,
     plans: tuple[Plan, Plan],
     schedule: np.ndarray,
+    amounts: np.ndarray,
     scratch: Scratch,
     state: np.ndarray,
     spare: np.ndarray,
@@ -32,13 +33,17 @@ def advance(
 ) -> int:
     """Take a step for each plan in `schedule`, until a watched state dies out or a formula fails; return how many.
 
+    `amounts` has a row of all parameters for each step, or no rows if they stay as the plans have them.
     `totals` has the counts before the first step, and gets those after each. The two state arrays swap roles every
     step. A thread given only some rows must take a single step, with a plan that has been refreshed.
     """
     has_all_rows = first_row == 0 and end_row == space.rows
     for taken in range(len(schedule)):
         plan, root = plans[schedule[taken]], step_root(seed, step + taken)
-        if plan.program.reads_cover and has_all_rows and not refresh(plan, totals[taken], scratch.registers):
+        is_stale = plan.program.reads_cover and has_all_rows
+        if len(amounts):
+            is_stale |= _copy_changes(amounts[taken], plan.program.inputs[plan.states :])
+        if is_stale and not refresh(plan, totals[taken], scratch.registers):
             return taken
         show_flights_in_graphs(space, plan, scratch, state, root)
         for top in range(first_row, end_row, space.band_rows):
@@ -46,6 +51,7 @@ def advance(
             mark_band(space, plan, scratch, state, root, top, bottom)
             for first in range(top * space.columns, bottom * space.columns, CHUNK):
                 chunk, decided = _chunk_from(first, space, top, bottom), spare[first:]
+                scratch.first_site[0] = first
                 if not _step_chunk(space, plan, scratch, state, root, chunk, decided):
                     return taken
                 _count(decided, chunk.sites, totals[taken + 1])
@@ -54,6 +60,16 @@ def advance(
             if totals[taken + 1, code] == 0:
                 return taken + 1
     return len(schedule)
+
+
+@inlined
+def _copy_changes(amounts: np.ndarray, inputs: np.ndarray) -> bool:
+    """Whether there were any."""
+    has_changed = False
+    for number in range(len(amounts)):
+        has_changed |= inputs[number] != amounts[number]
+        inputs[number] = amounts[number]
+    return has_changed
 
 
 @inlined
@@ -68,6 +84,8 @@ def _step_chunk(
         decide(plan, scratch, own, tops, root, chunk, decided)
     elif plan.way == KEYS_ONLY:
         write_large_keys(plan, scratch.situations, own, chunk)
+    elif plan.way == COUNTS_ONLY:
+        write_counts(plan, scratch.situations, space.rows * space.columns, chunk)
     else:
         return decide_by_site(plan.program, scratch.situations, scratch.registers, own, tops, root, chunk, decided)
     return True

@@ -3,9 +3,8 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +12,11 @@ from spatialeco.engine.jit import Unchecked
 from spatialeco.engine.kernel import stepping
 from spatialeco.engine.kernel.arrays import Plan, Scratch
 from spatialeco.engine.kernel.deciding.traced import refresh
+from spatialeco.engine.planning.asking import Asking
 from spatialeco.engine.planning.geometry import Geometry, new_state
 from spatialeco.engine.planning.planner import Planner
 from spatialeco.engine.planning.plans import filled_plan
+from spatialeco.engine.planning.schedules import Schedule, one_step, schedule, trial_phase
 from spatialeco.engine.planning.tables import GrowingTable
 from spatialeco.engine.world import World
 from spatialeco.errors import InputError, at_step
@@ -23,14 +24,11 @@ from spatialeco.rules.conditions import Phase
 from spatialeco.rules.table import MAX_FILLED_KEYS, Table
 
 CELLS_PER_THREAD = 400_000  # with fewer, handing a step to another thread costs more than it saves
-CELLS_PER_CALL = 20_000_000  # compiled code cannot be interrupted, so it comes back this often
-STEPS_PER_CALL = 512
 STEADY_AFTER_UPDATES = 200_000_000  # of cells since a parameter changed; only then does a table from Python pay
 _FEWEST_POOL_THREADS = 4  # several runs may share the pool, as the tabs of a browser do
-_advance = Unchecked(stepping.advance)
+_advance, _refresh = Unchecked(stepping.advance), Unchecked(refresh)
 _NONE_WATCHED = np.empty(0, np.int64)
 _NO_STEPS = np.empty((0, 0), np.int64)
-_FIRST_PLAN_ONCE = np.zeros(1, np.uint8)
 
 
 def available_cores() -> int:
@@ -45,17 +43,6 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(max(_FEWEST_POOL_THREADS, available_cores()), thread_name_prefix="spatialeco")
 
 
-class _Schedule(NamedTuple):
-    """The steps of one call of the kernel, which can alternate between two plans."""
-
-    plans: tuple[Plan, Plan]
-    choices: np.ndarray  # 0 or 1 for each step
-
-
-def _one_step(plan: Plan) -> _Schedule:
-    return _Schedule((plan, plan), _FIRST_PLAN_ONCE)
-
-
 class KernelEngine:
     def __init__(self, world: World, state: np.ndarray, threads: int) -> None:
         """`state` comes from `new_state`, and the engine keeps it."""
@@ -66,7 +53,7 @@ class KernelEngine:
         self._growing: dict[Phase, GrowingTable] = {}
         self._counts = self._count()
         self._geometry, self._scratch, self._planner = self._equipment(world)
-        self._planner.plan(world, _trial_phase(world), self._counts, is_steady=True)
+        self._plan(world.at(0), trial_phase(world.at(0)))
 
     @property
     def state(self) -> np.ndarray:
@@ -83,25 +70,28 @@ class KernelEngine:
             self._planner = Planner(self._geometry, self._any_blocked, self._scratch[0].registers)
             self._growing = {}
 
-    def enter(self, world: World) -> None:
+    def enter(self, world: World, step: int) -> None:
         geometry, scratch, planner = self._geometry, self._scratch, self._planner
         if world.own_graphs != geometry.own_graphs:
             geometry, scratch, planner = self._equipment(world)
-        phase = _trial_phase(world)
-        planner.plan(world, phase, self._counts, is_steady=False)
+        now = world.at(step)
+        phase = trial_phase(now)
+        planner.plan(now, phase, self._counts, is_steady=False)
         if self._updates_until_steady > 0 and not planner.is_traced(phase):
-            planner.note_slow_work(world, phase, "its parameters keep changing")
+            planner.note_slow_work(now, phase, "its parameters keep changing")
         self._world, self._geometry, self._scratch, self._planner = world, geometry, scratch, planner
         self._updates_until_steady, self._growing = STEADY_AFTER_UPDATES, {}
 
     def advance(self, step: int, most: int, watched: np.ndarray) -> np.ndarray:
-        world = self._world
-        (phase,) = world.rule.phases(range(step, step + 1), world.p)
+        world, now, totals = self._world, self._world.at(step), _NO_STEPS
+        (phase,) = now.phases(range(step, step + 1))
         with at_step(step):
-            plan = self._plan(phase)
-            totals = self._take(self._schedule(step, most, phase, plan), step, watched) if plan else _NO_STEPS
+            plan = self._plan(now, phase)
+            if plan:
+                steps = schedule(world, step, most, phase, plan, partial(self._plan_if_possible, now))
+                totals = self._take(steps, step, watched)
             if not len(totals):
-                totals = self._step_by_python(step, phase)
+                totals = self._step_by_python(now, step, phase)
         self._counts = totals[-1]
         self._updates_until_steady -= len(totals) * world.habitat.cells
         return totals
@@ -112,29 +102,11 @@ class KernelEngine:
         scratch = geometry.scratch(world.rule)
         return geometry, {0: scratch}, Planner(geometry, self._any_blocked, scratch.registers)
 
-    def _plan(self, phase: Phase) -> Plan | None:
-        return self._planner.plan(self._world, phase, self._counts, is_steady=self._updates_until_steady <= 0)
+    def _plan(self, now: World, phase: Phase) -> Plan | None:
+        is_steady = self._updates_until_steady <= 0 and not self._world.has_courses
+        return self._planner.plan(now, phase, self._counts, is_steady)
 
-    def _schedule(self, step: int, most: int, first: Phase, plan: Plan) -> _Schedule:
-        """As many steps as two plans serve. A fault in a later step is left until that step is reached."""
-        world = self._world
-        steps = min(most, STEPS_PER_CALL, CELLS_PER_CALL // world.habitat.cells)
-        if steps <= 1 or not _can_look_ahead(world):
-            return _one_step(plan)
-        try:
-            phases = [first, *world.rule.phases(range(step + 1, step + steps), world.p)]
-        except InputError:
-            return _one_step(plan)
-        plans = [plan]
-        for phase in list(dict.fromkeys(phases))[1:]:
-            other = self._plan_if_possible(phase) if len(plans) < 2 else None
-            if other is None:
-                phases = phases[: phases.index(phase)]
-                break
-            plans.append(other)
-        return _Schedule((plans[0], plans[-1]), np.array([phase != first for phase in phases], np.uint8))
-
-    def _take(self, schedule: _Schedule, step: int, watched: np.ndarray) -> np.ndarray:
+    def _take(self, schedule: Schedule, step: int, watched: np.ndarray) -> np.ndarray:
         """Take the steps, up to an extinction or a fault in a formula, and return the counts after each."""
         rows, cells = self._geometry.space.rows, self._world.habitat.cells
         threads = min(self._threads, cells // CELLS_PER_THREAD, rows)
@@ -144,8 +116,14 @@ class KernelEngine:
                 self._swap()
             return totals
         counts = [self._counts]
-        for choice in schedule.choices:
-            after = self._step_in_threads(schedule.plans[choice], step + len(counts) - 1, threads, counts[-1])
+        for taken, choice in enumerate(schedule.choices):
+            plan = schedule.plans[choice]
+            if len(schedule.amounts):
+                plan.program.inputs[plan.states :][: schedule.amounts.shape[1]] = schedule.amounts[taken]
+            is_stale = len(schedule.amounts) or plan.program.reads_cover
+            if is_stale and not _refresh(plan, counts[-1], self._scratch[0].registers):
+                break
+            after = self._step_in_threads(plan, step + taken, threads)
             if after is None:
                 break
             counts.append(after)
@@ -153,13 +131,11 @@ class KernelEngine:
                 break
         return np.array(counts)[1:]
 
-    def _step_in_threads(self, plan: Plan, step: int, threads: int, counts: np.ndarray) -> np.ndarray | None:
-        if plan.program.reads_cover and not refresh(plan, counts, self._scratch[0].registers):
-            return None
+    def _step_in_threads(self, plan: Plan, step: int, threads: int) -> np.ndarray | None:
         shares = list(pairwise(self._geometry.space.rows * part // threads for part in range(threads + 1)))
 
         def work(thread: int) -> np.ndarray:
-            return self._run(_one_step(plan), step, thread, shares[thread], _NONE_WATCHED)
+            return self._run(one_step(plan), step, thread, shares[thread], _NONE_WATCHED)
 
         others = [_pool(os.getpid()).submit(work, thread) for thread in range(1, threads)]
         parts = np.concatenate([work(0), *(other.result() for other in others)])
@@ -169,7 +145,7 @@ class KernelEngine:
         return parts.sum(axis=0)
 
     def _run(
-        self, schedule: _Schedule, step: int, thread: int, rows: tuple[int, int], watched: np.ndarray
+        self, schedule: Schedule, step: int, thread: int, rows: tuple[int, int], watched: np.ndarray
     ) -> np.ndarray:
         totals = np.zeros((1 + len(schedule.choices), len(self._counts)), np.int64)
         totals[0] = self._counts
@@ -179,9 +155,12 @@ class KernelEngine:
         taken = _advance(space, *schedule, scratch, self._state, self._spare, seed, step, *rows, watched, totals)
         return totals[1 : 1 + taken]
 
-    def _step_by_python(self, step: int, phase: Phase) -> np.ndarray:
+    def _step_by_python(self, world: World, step: int, phase: Phase) -> np.ndarray:
         """For a rule that cannot be traced. And where a formula fails, Python gives the answer or names the fault."""
-        world = self._world
+        if world.laid or world.grains:
+            return self._step_site_by_site(world, step, phase)
+        if self._world.has_courses:
+            self._growing = {}
         if phase not in self._growing:
             table = Table(world.rule, world.values, phase, world.tallies, self._planner.degrees, {})
             self._growing[phase] = GrowingTable(table, self._geometry.graphs)
@@ -197,22 +176,30 @@ class KernelEngine:
                 rows = table.fill(min(world.habitat.cells, MAX_FILLED_KEYS))
         if rows is None:
             return self._step_as_table_grows(step, growing)
-        return self._take(_one_step(filled_plan(table, rows, self._geometry.graphs)), step, _NONE_WATCHED)
+        return self._take(one_step(filled_plan(table, rows, self._geometry.graphs)), step, _NONE_WATCHED)
 
     def _step_as_table_grows(self, step: int, growing: GrowingTable) -> np.ndarray:
         growing.forget_if_stale()
         keys, rows = np.empty(self._world.habitat.cells, np.int64), None
         while rows is None:
-            finding_keys = _one_step(growing.plan._replace(site_keys=keys))
+            finding_keys = one_step(growing.plan._replace(site_keys=keys))
             self._run(finding_keys, step, 0, (0, self._geometry.space.rows), _NONE_WATCHED)
             rows = growing.rows(keys)
         stepping.decide_all(growing.thresholds, rows, self._state, self._world.seed, step, self._spare)
         self._swap()
         return self._count()[None]
 
-    def _plan_if_possible(self, phase: Phase) -> Plan | None:
+    def _step_site_by_site(self, now: World, step: int, phase: Phase) -> np.ndarray:
+        self._planner.note_slow_work(now, phase, "its chances differ from site to site", is_by_table=False)
+        suspect = min(int(scratch.first_site[0]) for scratch in self._scratch.values())
+        asking = Asking(now, phase, self._planner.degrees, self._geometry.graphs)
+        self._run(one_step(asking.plan), step, 0, (0, self._geometry.space.rows), _NONE_WATCHED)
+        self.state[:] = asking.next_state(self.state, self._counts, step, suspect)
+        return self._count()[None]
+
+    def _plan_if_possible(self, now: World, phase: Phase) -> Plan | None:
         try:
-            return self._plan(phase)
+            return self._plan(now, phase)
         except InputError:
             return None
 
@@ -227,17 +214,3 @@ class KernelEngine:
     @property
     def _any_blocked(self) -> bool:
         return bool(self._counts.sum() < self._world.habitat.cells)
-
-
-def _can_look_ahead(world: World) -> bool:
-    """Whether the rule's answers for later steps are sure to be those that it would give when they come."""
-    rule = world.rule
-    return all(each.is_predictable for each in rule.conditions) and not rule.chances.inputs().reads_a_run
-
-
-def _trial_phase(world: World) -> Phase:
-    """For checking new values: that of step 0, or one in which no `when` holds if they may not be asked freely."""
-    rule = world.rule
-    if all(each.is_predictable for each in rule.conditions):
-        return rule.phases(range(1), world.p)[0]
-    return (False,) * len(rule.conditions)

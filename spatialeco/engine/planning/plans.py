@@ -9,6 +9,8 @@ import numpy as np
 from spatialeco.engine.kernel.arrays import (
     BUNDLE,
     BY_SITE,
+    COUNTS_ONLY,
+    FIRST_STENCIL,
     INSTRUCTION,
     LATTICE,
     SHORTCUT,
@@ -32,6 +34,7 @@ _NO_NUMBERS = np.empty(0, np.int64)
 NO_PROGRAM = Program(
     reads_cover=False,
     inputs=np.empty(0),
+    maps=np.empty((0, 0)),
     shared=np.empty(0, INSTRUCTION),
     instructions=np.empty(0, INSTRUCTION),
     first=_NO_NUMBERS,
@@ -58,7 +61,8 @@ def tallies_of(table: Table) -> list[Tally]:
 
 def layout(table: Table, graphs: Mapping[str, int], way: int) -> Plan:
     """A plan that can count, and has no outcomes yet."""
-    if way != BY_SITE and table.key_count > np.iinfo(np.int64).max:
+    has_keys = way not in (BY_SITE, COUNTS_ONLY)
+    if has_keys and table.key_count > np.iinfo(np.int64).max:
         raise InputError(f"{table.rule.name} reads too many counts for such large neighborhoods. Lower the radius.")
     tallies = tallies_of(table)
     records = np.zeros(len(tallies), TALLY)
@@ -75,7 +79,7 @@ def layout(table: Table, graphs: Mapping[str, int], way: int) -> Plan:
             record["flight_threshold"] = flight_threshold(tally.flight)
             fliers += 1
         record["first_term"] = len(terms)
-        if way != BY_SITE:
+        if has_keys:
             terms += _terms(table, tally)
         record["end_term"] = len(terms)
     if way == TABLE:
@@ -152,13 +156,17 @@ def _mark_simple_pairs(tallies: np.ndarray) -> None:
         tallies["in_simple_pair"][pair] = is_simple[pair].all()
 
 
+def _is_in_a_graph(tally: np.void) -> bool:
+    return tally["graph"] != LATTICE and tally["graph"] > FIRST_STENCIL
+
+
 def _bundles(table: Table, tallies: Sequence[Tally], records: np.ndarray) -> np.ndarray:
-    in_graphs = [number for number in range(len(tallies)) if records[number]["graph"] != LATTICE]
+    in_graphs = [number for number in range(len(tallies)) if _is_in_a_graph(records[number])]
     bundles = []
     for (_, flies), group in groupby(in_graphs, lambda each: (tallies[each].graph, records[each]["flies"])):
         numbers = list(group)
-        bits = max(1, table.most(tallies[numbers[0]]).bit_length())
-        size = 1 if flies else _BITS_IN_A_BUNDLE // bits
+        bits = _BITS_IN_A_BUNDLE - 1 if flies else max(1, table.most(tallies[numbers[0]]).bit_length())
+        size = _BITS_IN_A_BUNDLE // bits
         for start in range(0, len(numbers), size):
             bundles.append(_bundle(table, tallies, records, numbers[start : start + size], bits))
     return np.array(bundles, BUNDLE)

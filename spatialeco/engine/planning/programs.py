@@ -6,17 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from spatialeco.engine.kernel.arrays import INSTRUCTION, Program
-from spatialeco.engine.kernel.deciding.formulas import COUNT, FIRST_FREE, INPUT, OPERATIONS, ZERO
+from spatialeco.engine.kernel.deciding.formulas import COUNT, FIRST_FREE, INPUT, MAP, OPERATIONS, ZERO
 from spatialeco.engine.planning.plans import NO_PROGRAM
 from spatialeco.rules.near import Tally
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.tracing.formulas import Formulas, Node
 from spatialeco.rules.tracing.trace import Chances, Traced
 
-_OF_A_SITE = ("count", "for_states")
+_OF_A_SITE = ("count", "map", "for_states")
 
 
-def program_of(traced: Traced, rule: Rule, tallies: Sequence[Tally]) -> Program:
+def program_of(traced: Traced, rule: Rule, tallies: Sequence[Tally], maps: Sequence[str]) -> Program:
     """Its inputs hold the constants, and room for the cover and the parameters."""
     formulas, targets = traced.formulas, range(len(rule.states))
     first = [_for_any_state(formulas, traced.first, target) for target in targets]
@@ -41,6 +41,8 @@ def program_of(traced: Traced, rule: Rule, tallies: Sequence[Tally]) -> Program:
         node, result = formulas.nodes[number], registers[number]
         if node.operation == "count":
             return COUNT, result, ZERO, ZERO, ZERO, tallies.index(node.detail)
+        if node.operation == "map":
+            return MAP, result, ZERO, ZERO, ZERO, maps.index(node.detail)
         if not node.operands:
             return INPUT, result, ZERO, ZERO, ZERO, [*inputs, *leaves].index(node)
         a, b, c, *_ = [registers[each] for each in node.operands] * 3

@@ -2,22 +2,24 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from spatialeco.engine.jit import Unchecked
-from spatialeco.engine.kernel.arrays import BATCH, BY_SITE, MOST_REGISTERS, TABLE, Plan
+from spatialeco.engine.kernel.arrays import BATCH, BY_SITE, MOST_REGISTERS, TABLE, Plan, Program
+from spatialeco.engine.kernel.deciding.formulas import MAP
 from spatialeco.engine.kernel.deciding.traced import refresh
-from spatialeco.engine.planning.plans import flight_threshold, layout, tallies_of, with_blank_table
+from spatialeco.engine.planning.plans import layout, tallies_of, with_blank_table
 from spatialeco.engine.planning.programs import program_of, registers_used
 from spatialeco.engine.planning.short_keys import with_shortcut
 from spatialeco.engine.world import World
+from spatialeco.habitats.landscapes import Laid
 from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import Tally
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.table import MAX_FILLED_KEYS, Table
-from spatialeco.rules.tracing.trace import Obstacle, has_two_values, trace
+from spatialeco.rules.tracing.trace import Obstacle, Unevenness, has_two_values, trace
 
 _SITES_PER_ROW = 4  # filling a row costs about as much as deciding this many sites one by one
 _refresh = Unchecked(refresh)
@@ -31,13 +33,23 @@ class Form(NamedTuple):
     switches: tuple[tuple[str, int], ...]
     fliers: tuple[str, ...]
     own_graphs: tuple[str, ...]
+    unevenness: Unevenness
+
+    def values_and_tallies(self) -> tuple[dict[str, Any], dict[str, Tally]]:
+        """To trace with: any amounts of the right types."""
+        values = {each.name: each.default for each in self.rule.parameters} | dict(self.switches)
+        values |= {each.name: 0 for each in self.rule.parameters if each.whole and not has_two_values(each)}
+        tallies = self.rule.tallies(values, self.own_graphs)
+        return values, {state: each._replace(flight=float(state in self.fliers)) for state, each in tallies.items()}
 
 
 def form_of(world: World) -> Form:
+    """That of one step's world."""
     rule, values = world.rule, world.values
     switches = tuple([(each.name, values[each.name]) for each in rule.parameters if has_two_values(each)])
     fliers = tuple([each.state for each in rule.dispersal if each.flight and values[each.flight]])
-    return Form(rule, rule.chances.inputs().stamp, switches, fliers, tuple(world.own_graphs))
+    unevenness = Unevenness(tuple(world.laid), tuple(world.grains.items()))
+    return Form(rule, rule.chances.inputs().stamp, switches, fliers, tuple(world.own_graphs), unevenness)
 
 
 class Blueprint(NamedTuple):
@@ -46,7 +58,6 @@ class Blueprint(NamedTuple):
     by_site: Plan
     with_table: Plan | None
     key_count: int
-    fliers: list[tuple[int, str]]  # the number of each tally that flies, and the name of its flight's parameter
 
 
 @lru_cache(maxsize=16)
@@ -54,28 +65,31 @@ def blueprint_of(
     form: Form, phase: Phase, degrees: tuple[tuple[str, tuple[int, int]], ...], graphs: tuple[tuple[str, int], ...]
 ) -> Blueprint | Obstacle:
     rule = form.rule
-    values = rule.values() | dict(form.switches)
-    tallies = {
-        state: tally._replace(flight=float(state in form.fliers))
-        for state, tally in rule.tallies(values, form.own_graphs).items()
-    }
-    traced = trace(rule, values, phase, tallies, dict(degrees))
+    values, tallies = form.values_and_tallies()
+    traced = trace(rule, values, phase, tallies, dict(degrees), form.unevenness)
     if isinstance(traced, Obstacle):
         return traced
     table = Table(rule, values, phase, tallies, dict(degrees), cover={})
     for own in range(len(rule.states)):
         table.set_reads(own, traced.reads(own))
     read = tallies_of(table)
-    program = program_of(traced, rule, read)
+    program = program_of(traced, rule, read, list(form.unevenness.maps))
     if registers_used(program) > MOST_REGISTERS:
         return Obstacle(rule.transitions[0], "is part of a rule whose formulas are too long")
-    by_site = layout(table, dict(graphs), BY_SITE)._replace(program=program)
+    by_site = _with_program(layout(table, dict(graphs), BY_SITE), program, rule, read)
     with_table = None
-    if table.key_count <= MAX_FILLED_KEYS:
-        with_table = _with_rows(layout(table, dict(graphs), TABLE)._replace(program=program), table, read)
+    if table.key_count <= MAX_FILLED_KEYS and MAP not in program.instructions["operation"]:
+        with_table = _with_rows(_with_program(layout(table, dict(graphs), TABLE), program, rule, read), table, read)
+    return Blueprint(by_site, with_table, table.key_count)
+
+
+def _with_program(plan: Plan, program: Program, rule: Rule, tallies: list[Tally]) -> Plan:
     flights = {each.state: each.flight for each in rule.dispersal if each.flight}
-    fliers = [(number, flights[str(tally.state)]) for number, tally in enumerate(read) if tally.flight]
-    return Blueprint(by_site, with_table, table.key_count, fliers)
+    inputs = [*rule.states, *(each.name for each in rule.parameters)]
+    for tally, record in zip(tallies, plan.tallies, strict=True):
+        if tally.flight:
+            record["flight_input"] = inputs.index(flights[str(tally.state)])
+    return plan._replace(program=program)
 
 
 def _with_rows(plan: Plan, table: Table, tallies: list[Tally]) -> Plan:
@@ -104,18 +118,20 @@ class TracedPlan:
             plan = with_blank_table(blueprint.with_table, blueprint.key_count)
         program = plan.program._replace(inputs=plan.program.inputs.copy())
         self._plan = plan._replace(tallies=plan.tallies.copy(), program=program)
-        self._fliers = blueprint.fliers
+        self._laid: list[Laid] = []
         self._values: Mapping[str, float] | None = None  # those that it was last filled for
 
     def plan_for(self, world: World, counts: np.ndarray, registers: np.ndarray) -> Plan | None:
         """None if its table shows a fault."""
-        plan = self._plan
         if world.values is self._values:
-            return plan
+            return self._plan
+        if list(world.laid.values()) != self._laid:
+            self._laid = list(world.laid.values())
+            maps = np.array([each.values for each in self._laid])
+            self._plan = self._plan._replace(program=self._plan.program._replace(maps=maps))
+        plan = self._plan
         amounts = [world.values[each.name] for each in world.rule.parameters]
         plan.program.inputs[plan.states : plan.states + len(amounts)] = amounts
-        for number, name in self._fliers:
-            plan.tallies["flight_threshold"][number] = flight_threshold(world.values[name])
         is_sound = _refresh(plan, counts, registers)
         self._values = world.values if is_sound else None
         return plan if is_sound else None

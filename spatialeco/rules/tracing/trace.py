@@ -1,8 +1,9 @@
 """From a rule to a formula for the chance of each change."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import DEGREE, ByState, Tally
@@ -11,7 +12,7 @@ from spatialeco.rules.rule import Rule
 from spatialeco.rules.tracing.formulas import Formulas
 from spatialeco.rules.tracing.stand_ins import Copier
 from spatialeco.rules.tracing.terms import Path, Term, Untraceable
-from spatialeco.rules.transitions import Transition, Vote, function_of
+from spatialeco.rules.transitions import AnyTransition, Pair, Transition, function_of
 from spatialeco.rules.watching.inputs import Inputs
 
 MOST_PATHS = 512  # through one function
@@ -37,8 +38,18 @@ class Traced:
 class Obstacle:
     """Why a rule cannot be traced. `reason` completes the words "This function"."""
 
-    transition: Transition | Vote
+    transition: AnyTransition
     reason: str
+
+
+class Unevenness(NamedTuple):
+    """The parameters that are maps, and the grain of each graph that has weights. Its counts are in grains."""
+
+    maps: Collection[str] = ()
+    grains: tuple[tuple[str, float], ...] = ()
+
+
+EVEN = Unevenness()
 
 
 def has_two_values(parameter: Parameter) -> bool:
@@ -52,41 +63,52 @@ def trace(
     phase: Phase,
     tallies: Mapping[str, Tally],
     degrees: Mapping[str, tuple[int, int]],
+    unevenness: Unevenness = EVEN,
 ) -> Traced | Obstacle:
     """The formulas hold for any values of the parameters, but for the switches, which keep those that are given."""
+    return obstacle_in(rule) or Tracer(rule, values, tallies, degrees, unevenness).chances(phase)
+
+
+def obstacle_in(rule: Rule) -> Obstacle | None:
+    """One that shows without calling any of its functions."""
     if type(rule).probabilities is not Rule.probabilities:
         return Obstacle(rule.transitions[0], "belongs to a rule with probabilities of its own")
     if not rule.chances.inputs().known:
         unknown = [each for each in rule.transitions if not Inputs([function_of(each)]).known]
         reason = "reads something that can change unseen, such as a data frame, a file or a running model"
         return Obstacle((unknown or rule.transitions)[0], reason)
-    tracer = _Tracer(rule, values, tallies, degrees)
-    traced = Traced(tracer.formulas, [{} for _ in rule.states], [{} for _ in rule.states])
-    for code, own in enumerate(rule.states):
-        for transition in rule.transitions_from(own, phase):
-            try:
-                chances = tracer.follow(transition, own)
-            except Untraceable as refusal:
-                return Obstacle(transition, str(refusal))
-            tracer.add(chances, to=traced.first[code] if transition.first else traced.others[code])
-    return traced
+    return None
 
 
-class _Tracer:
+class Tracer:
     def __init__(
         self,
         rule: Rule,
         values: Mapping[str, Any],
         tallies: Mapping[str, Tally],
         degrees: Mapping[str, tuple[int, int]],
+        unevenness: Unevenness,
     ) -> None:
         self.formulas = Formulas()
+        self._maps, self._grains = unevenness.maps, dict(unevenness.grains)
         self._rule, self._values, self._tallies, self._degrees = rule, values, tallies, degrees
-        self._switches = {each.name for each in rule.parameters if has_two_values(each)}
+        self._switches = {each.name: each for each in rule.parameters if has_two_values(each)}
         self._copier = Copier()
-        self._shares: set[int] = set()  # nodes that are sure to be from 0 to 1
+        self.shares: set[int] = set()  # nodes that are sure to be from 0 to 1
 
-    def follow(self, transition: Transition | Vote, own: str) -> Chances:
+    def chances(self, phase: Phase) -> Traced | Obstacle:
+        rule = self._rule
+        traced = Traced(self.formulas, [{} for _ in rule.states], [{} for _ in rule.states])
+        for code, own in enumerate(rule.states):
+            for transition in rule.transitions_from(own, phase):
+                try:
+                    chances = self.follow(transition, own)
+                except Untraceable as refusal:
+                    return Obstacle(transition, str(refusal))
+                self._add(chances, to=traced.first[code] if transition.first else traced.others[code])
+        return traced
+
+    def follow(self, transition: AnyTransition, own: str) -> Chances:
         """Down every path through its function."""
         function, paths = self._copier.copy(function_of(transition)), 0
 
@@ -105,10 +127,10 @@ class _Tracer:
 
         return from_here([])
 
-    def add(self, chances: Chances, to: Chances) -> None:
+    def _add(self, chances: Chances, to: Chances) -> None:
         for target, node in chances.items():
             value = self.formulas.value_of(node)
-            if node not in self._shares and not (value is not None and 0 <= value <= 1):
+            if node not in self.shares and not (value is not None and 0 <= value <= 1):
                 node = self.formulas.node("chance", node)
             to[target] = self.formulas.node("add", to[target], node) if target in to else node
 
@@ -119,12 +141,12 @@ class _Tracer:
             for target in if_true | if_false
         }
 
-    def _call(self, function: Callable[..., Any], transition: Transition | Vote, own: str, path: Path) -> Chances:
+    def _call(self, function: Callable[..., Any], transition: AnyTransition, own: str, path: Path) -> Chances:
         rule, formulas = self._rule, self.formulas
-        near = _TracedNear(own, path, self._tallies, self._degrees, self._shares)
+        near = _TracedNear(own, path, self._tallies, self._degrees, self._grains, self.shares)
         p = Values({name: self._parameter(name, path) for name in self._values})
         try:
-            answer = _by_target(transition, function(near, p))
+            answer = {own: function(p)} if isinstance(transition, Pair) else _by_target(transition, function(near, p))
             chances = {rule.code(target): path.term(chance).node for target, chance in answer.items()}
         except TypeError as error:
             path.refuse(f"does something that only a plain number allows ({error})")
@@ -140,12 +162,21 @@ class _Tracer:
 
     def _parameter(self, name: str, path: Path) -> Any:
         value = self._values[name]
+        if name in self._maps:
+            term = Term(path, self.formulas.node("map", detail=name), is_whole=isinstance(value, int))
+            return _one_of_two(self._switches[name], term) if name in self._switches else term
         if name in self._switches:
             return value
         return Term(path, self.formulas.node("parameter", detail=name), is_whole=isinstance(value, int))
 
 
-def _by_target(transition: Transition | Vote, answer: Any) -> dict[str, Any]:
+def _one_of_two(switch: Parameter, term: Term) -> Any:
+    """The rule gets the very value, once down each path."""
+    low, high = (0, 1) if isinstance(switch, Switch) else (math.ceil(switch.low), math.floor(switch.high))
+    return switch.read(low if term == low else high)
+
+
+def _by_target(transition: AnyTransition, answer: Any) -> dict[str, Any]:
     if isinstance(transition, Transition):
         return {transition.target: answer}
     return {answer: 1.0} if isinstance(answer, str) else {**answer}
@@ -160,16 +191,22 @@ class _TracedNear(ByState):
         path: Path,
         tallies: Mapping[str, Tally],
         degrees: Mapping[str, tuple[int, int]],
+        grains: Mapping[str, float],
         shares: set[int],
     ) -> None:
-        super().__init__(lambda state: self._count(tallies[state]))
+        super().__init__(lambda state: self._amount(tallies[state]))
         self.own = own
         self.share, self.cover = ByState(self._share), ByState(self._cover)
         self._path, self._tallies, self._degrees, self._shares = path, tallies, degrees, shares
+        self._grains = grains
 
     @property
-    def degree(self) -> Term | int:
-        return self._count(DEGREE)
+    def degree(self) -> Term | float:
+        return self._amount(DEGREE)
+
+    def _amount(self, tally: Tally) -> Term | float:
+        count = self._count(tally)
+        return count * self._grains[tally.graph] if tally.graph in self._grains else count
 
     def _count(self, tally: Tally) -> Term | int:
         fewest, most = self._degrees[tally.graph]
@@ -185,7 +222,7 @@ class _TracedNear(ByState):
         path, tally = self._path, self._tallies[state]
         in_view = self._count(Tally(None, tally.graph))
         if tally.flight:
-            in_view += 1
+            in_view += round(1 / self._grains.get(tally.graph, 1))
         # With no neighbors the count is 0 too, so dividing by 1 gives the share 0.
         divisor = max(1, in_view) if type(in_view) is int else path.apply("max", 1, in_view)
         node = path.formulas.quotient(path.term(self._count(tally)).node, path.term(divisor).node)

@@ -17,7 +17,8 @@ from spatialeco.engine.kernel.tools.simd import copy_in_blocks, keep_apart, keep
 from spatialeco.engine.kernel.tools.vectors import LANES
 from spatialeco.engine.random import PARTNER
 
-_AT_A_TIME = 4  # edges; a well-mixed site has 4 or 8
+_AT_A_TIME = 4  # edges
+_PARTNERS_AT_A_TIME = 2  # a well-mixed site has 4, 6 or 8
 _USUAL_MARKS = 8
 
 
@@ -37,9 +38,14 @@ def count_bundle(
     _mark_sites_to_count(bundle["is_read_by"], plan.stays, state[chunk.first :], tops, chunk, scratch.counts)
     listed = scratch.entries[: _list_marked(scratch.counts, chunk, scratch.entries)]
     seen = scratch.shown[bundle["flier"]] if bundle["flies"] else state
-    _start_counts(seen[chunk.first :], bundle["flies"], chunk, bundled)
+    own_weight = space.own_weights[graph] if len(space.weights) else 1
+    _start_counts(seen[chunk.first :], bundle["flies"] * own_weight, chunk, bundled)
     if graph == WELL_MIXED:
         _add_partners(space, word(root, PARTNER), chunk, listed, seen, weights, scratch.ends, bundled)
+    elif len(space.weights):
+        _add_by_weight(
+            space.offsets[graph][chunk.first :], space.targets, space.weights, listed, seen, weights, bundled
+        )
     else:
         offsets = space.offsets[graph][chunk.first :]
         _add_neighbors(offsets, space.targets, listed, seen, weights, scratch.ends, scratch.totals, bundled)
@@ -72,10 +78,10 @@ def _list_marked(marks: np.ndarray, chunk: Chunk, places: np.ndarray) -> int:
 
 
 @helper
-def _start_counts(shown: np.ndarray, flies: bool, chunk: Chunk, bundled: np.ndarray) -> None:
+def _start_counts(shown: np.ndarray, weight: int, chunk: Chunk, bundled: np.ndarray) -> None:
     """A flight may land on the site itself."""
     for index in range(chunk.padded):
-        bundled[index] = shown[index] * flies
+        bundled[index] = shown[index] * weight
 
 
 @helper
@@ -105,6 +111,25 @@ def _add_neighbors(
             edge += uint64(offsets[site + uint64(1)] - offsets[site])
             bundled[site] += totals[edge] - before
         done += taken
+
+
+@helper
+def _add_by_weight(
+    offsets: np.ndarray,
+    targets: np.ndarray,
+    grains: np.ndarray,
+    listed: np.ndarray,
+    seen: np.ndarray,
+    weights: np.ndarray,
+    bundled: np.ndarray,
+) -> None:
+    keep_apart()
+    for site in listed:
+        total = bundled[site]
+        for edge in range(offsets[site], offsets[site + uint64(1)]):
+            keep_scalar()
+            total += grains[uint64(edge)] * weights[seen[targets[uint64(edge)]]]
+        bundled[site] = total
 
 
 @helper
@@ -138,9 +163,9 @@ def _add_partners(
             pick_many(stream, first, space.neighbors, sites, space.rows * space.columns, partners[slot * BATCH :])
         for position in range(len(sites)):
             total = bundled[sites[position]]
-            for slot in range(0, space.neighbors, _AT_A_TIME):
+            for slot in range(0, space.neighbors, _PARTNERS_AT_A_TIME):
                 keep_scalar()
-                for ahead in range(_AT_A_TIME):
+                for ahead in range(_PARTNERS_AT_A_TIME):
                     total += weights[seen[partners[uint64((slot + ahead) * BATCH + position)]]]
             bundled[sites[position]] = total
 

@@ -9,6 +9,7 @@ from spatialeco.engine.kernel.counting.flights import room_in, show_flights_in_w
 from spatialeco.engine.kernel.counting.graphs import count_bundle
 from spatialeco.engine.kernel.counting.lattices import mark_window, sum_neighbors, unpack
 from spatialeco.engine.kernel.counting.rewiring import correct_for_rewiring, follows_lattice, look_along_edits
+from spatialeco.engine.kernel.counting.stencils import count_in_window, has_stencil, mark_wide_window, stencil_of
 from spatialeco.engine.kernel.deciding.shortcut import add_short_steps, start_short_keys
 from spatialeco.engine.kernel.tools.bits import HALF_BITS, LOWER_ONE, UPPER_ONE, both_halves, within
 from spatialeco.engine.kernel.tools.simd import add_halves
@@ -28,6 +29,7 @@ def find_keys(
     else:
         _start_from_own_state(plan.states, state, chunk, scratch.keys)
     _add_counts_on_lattice(space, plan, scratch, state, chunk)
+    _add_counts_by_stencils(space, plan, scratch, state, chunk)
     _add_counts_in_graphs(space, plan, scratch, state, tops, root, chunk)
 
 
@@ -44,11 +46,25 @@ def write_large_keys(plan: Plan, situations: np.ndarray, own: np.ndarray, chunk:
 
 
 @helper
+def write_counts(plan: Plan, situations: np.ndarray, cells: int, chunk: Chunk) -> None:
+    """For a rule that Python asks about each site."""
+    for number in range(len(plan.tallies)):
+        for index in range(chunk.sites):
+            plan.site_keys[number * cells + chunk.first + index] = situations[number, index]
+
+
+@helper
 def mark_band(
     space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, root: uint64, first_row: int, end_row: int
 ) -> None:
-    """Prepare the window of each pair of tallies that is counted on the lattice."""
+    """Prepare the window of each pair of tallies that is counted on the lattice, and of each with a stencil."""
     tallies = plan.tallies
+    for number in range(len(tallies)):
+        tally = tallies[number]
+        if has_stencil(tally):
+            codes, low = (scratch.shown[tally["flier"]], uint8(1)) if tally["flies"] else (state, tally["low"])
+            window = scratch.wide_windows[number]
+            mark_wide_window(space, stencil_of(space, tally), codes, low, tally["span"], first_row, end_row, window)
     for pair in range(_pair_count(tallies)):
         lower, upper = _tallies_of(tallies, pair)
         if not (follows_lattice(space, lower) or follows_lattice(space, upper)):
@@ -116,12 +132,27 @@ def _add_counts_in_graphs(
             continue
         count_bundle(space, plan, bundle, scratch, state, tops, root, chunk)
         for number in range(bundle["first_tally"], bundle["end_tally"]):
-            tally, own, counts = plan.tallies[number], state[chunk.first :], scratch.situations[number]
-            if plan.shortcut[0]["is_open"]:
-                _copy(counts, chunk, scratch.counts)
-                _add_short_steps(tally, own, scratch.counts, np.int64(0), chunk, scratch.short_keys)
-            elif plan.way == TABLE:
-                _add_terms(plan.terms, tally, own, counts, chunk, scratch.keys)
+            _add_counted(plan, number, scratch, state[chunk.first :], chunk)
+
+
+@inlined
+def _add_counts_by_stencils(space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, chunk: Chunk) -> None:
+    for number in range(len(plan.tallies)):
+        if has_stencil(plan.tallies[number]):
+            stencil, window = stencil_of(space, plan.tallies[number]), scratch.wide_windows[number]
+            count_in_window(space, stencil, window, chunk, scratch.run_sums, scratch.situations[number])
+            _add_counted(plan, number, scratch, state[chunk.first :], chunk)
+
+
+@inlined
+def _add_counted(plan: Plan, number: int, scratch: Scratch, own: np.ndarray, chunk: Chunk) -> None:
+    """From a tally's row of `scratch.situations` to the keys."""
+    tally, counts = plan.tallies[number], scratch.situations[number]
+    if plan.shortcut[0]["is_open"]:
+        _copy(counts, chunk, scratch.counts)
+        _add_short_steps(tally, own, scratch.counts, np.int64(0), chunk, scratch.short_keys)
+    elif plan.way == TABLE:
+        _add_terms(plan.terms, tally, own, counts, chunk, scratch.keys)
 
 
 @helper

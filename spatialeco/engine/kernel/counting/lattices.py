@@ -22,7 +22,7 @@ NO_ROW = -1
 
 @helper
 def row_at(space: Space, row: int) -> int:
-    """The row that stands at `row`, which may be one past either edge."""
+    """The row that stands at `row`, which may be past either edge."""
     if 0 <= row < space.rows:
         return row
     return row % space.rows if space.wrap_rows else NO_ROW

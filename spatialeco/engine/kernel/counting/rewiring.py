@@ -21,7 +21,7 @@ def follows_lattice(space: Space, tally: np.void) -> bool:
     if graph == LATTICE:
         return True
     # Flights are seen from blocked cells on a lattice and not in a graph, so they cannot be corrected.
-    if graph == WELL_MIXED or tally["flies"]:
+    if graph <= WELL_MIXED or tally["flies"]:
         return False
     return space.edit_ranges[graph] < space.edit_ranges[graph + 1]
 

@@ -17,13 +17,13 @@ from spatialeco.rules.tracing.formulas import LARGEST_WHOLE
 
 # An operation's code is its place here. Those from `power` on have no vector instructions.
 OPERATIONS = (
-    *("input", "count", "add", "subtract", "multiply", "divide", "min", "max", "less", "equal", "choose"),
+    *("input", "count", "map", "add", "subtract", "multiply", "divide", "min", "max", "less", "equal", "choose"),
     *("for_states", "chance", "unless_failed", "exact", "power", "floor_divide", "modulo", "abs", "floor", "ceil"),
     *("trunc", "round", "exp", "expm1", "log", "log10", "log1p", "sqrt", "sin", "cos", "tanh", "atan", "erf"),
 )
-INPUT, COUNT, ADD, SUBTRACT, MULTIPLY, DIVIDE, MIN, MAX, LESS, EQUAL, CHOOSE = range(11)
-FOR_STATES, CHANCE, UNLESS_FAILED, EXACT, POWER, FLOOR_DIVIDE, MODULO, ABS, FLOOR, CEIL = range(11, 21)
-TRUNC, ROUND, EXP, EXPM1, LOG, LOG10, LOG1P, SQRT, SIN, COS, TANH, ATAN, ERF = range(21, len(OPERATIONS))
+INPUT, COUNT, MAP, ADD, SUBTRACT, MULTIPLY, DIVIDE, MIN, MAX, LESS, EQUAL, CHOOSE = range(12)
+FOR_STATES, CHANCE, UNLESS_FAILED, EXACT, POWER, FLOOR_DIVIDE, MODULO, ABS, FLOOR, CEIL = range(12, 22)
+TRUNC, ROUND, EXP, EXPM1, LOG, LOG10, LOG1P, SQRT, SIN, COS, TANH, ATAN, ERF = range(22, len(OPERATIONS))
 
 # The first registers are for turning chances into thresholds. ZERO stands for a chance that no transition gives.
 ZERO, STAYING, LEFT, TOTAL, THRESHOLD, DRAW, CHOSEN, FIRST_FREE = range(8)
@@ -35,13 +35,18 @@ FAULT = math.nan
 def work_out(
     instructions: np.ndarray,
     inputs: np.ndarray,
+    maps: np.ndarray,
+    first_site: int,
     counts: np.ndarray,
     own: np.ndarray,
     start: int,
     batch: int,
     registers: np.ndarray,
 ) -> None:
-    """For `batch` situations from `start`, with the counts `counts[tally]` and the own states `own`."""
+    """For `batch` situations from `start`, with the counts `counts[tally]` and the own states `own`.
+
+    In the `maps`, situation 0 is at `first_site`.
+    """
     keep_apart()
     for number in range(len(instructions)):
         each = instructions[number]
@@ -55,6 +60,10 @@ def work_out(
             counted = counts[detail][start:]
             for i in range(batch):
                 out[i] = counted[i]
+        elif operation == MAP:
+            mapped = maps[detail][first_site + start :]
+            for i in range(batch):
+                out[i] = mapped[i]
         elif operation == ADD:
             for i in range(batch):
                 out[i] = a[i] + b[i]

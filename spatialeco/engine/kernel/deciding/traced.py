@@ -28,13 +28,17 @@ def refresh(plan: Plan, counts: np.ndarray, registers: np.ndarray) -> bool:
         sites += count
     for state in range(plan.states):
         program.inputs[state] = counts[state] / max(1, sites)
+    for number in range(len(plan.tallies)):
+        tally = plan.tallies[number]
+        if tally["flies"]:
+            tally["flight_threshold"] = np.rint(program.inputs[tally["flight_input"]] * DRAW_RANGE)
     if plan.way != TABLE:
         return True
     rows, threshold = len(program.row_keys), registers[THRESHOLD]
     _work_out_shared(program, _batch_for(rows), registers)
     for start in range(0, rows, BATCH):
         own, batch, keys = program.row_states[start:], _batch_for(rows - start), program.row_keys[start : start + BATCH]
-        work_out(program.instructions, program.inputs, program.row_counts, program.row_states, start, batch, registers)
+        _work_out_rows(program.instructions, program, start, batch, registers)
         if not begin_thresholds(program.first, program.others, own, batch, registers):
             return False
         for state in range(plan.states):
@@ -61,7 +65,9 @@ def decide_by_site(
     _work_out_shared(program, np.int64(BATCH), registers)
     for start in range(0, chunk.sites, BATCH):
         sites, states, out = min(BATCH, chunk.sites - start), own[start:], decided[start:]
-        work_out(program.instructions, program.inputs, situations, own, start, sites, registers)
+        work_out(
+            program.instructions, program.inputs, program.maps, chunk.first, situations, own, start, sites, registers
+        )
         if not begin_thresholds(program.first, program.others, states, sites, registers):
             return False
         fill_draws(tops[start:], word(root, TRANSITION + 1), chunk.first + start, sites, draws)
@@ -79,7 +85,13 @@ def decide_by_site(
 @inlined
 def _work_out_shared(program: Program, batch: int, registers: np.ndarray) -> None:
     """What is the same in every situation."""
-    work_out(program.shared, program.inputs, program.row_counts, program.row_states, np.int64(0), batch, registers)
+    _work_out_rows(program.shared, program, np.int64(0), batch, registers)
+
+
+@inlined
+def _work_out_rows(instructions: np.ndarray, program: Program, start: int, batch: int, registers: np.ndarray) -> None:
+    counts, own = program.row_counts, program.row_states
+    work_out(instructions, program.inputs, program.maps, np.int64(0), counts, own, start, batch, registers)
 
 
 @helper
