@@ -65,7 +65,7 @@ def rule_of(texts, first):
     ]
     # Past the check at the defaults, so that rules which fail somewhere are tried too.
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Rule, "_check_probabilities", lambda self: None)
+        patch.setattr(Rule, "_try_default_preset", lambda self: None)
         return Rule(STATES, transitions, parameters=PARAMETERS, dispersal=[Dispersal("b", flight="flight")])
 
 

@@ -18,7 +18,8 @@ Run = tuple[int, int]  # the place of the cell above it, and that of its last
 
 def stencil_arrays(lattices: Sequence[Lattice]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The `stencils`, `groups` and `runs` of a Space."""
-    stencils, groups = [], []
+    stencils = []
+    groups: list[tuple[int, int, int]] = []
     runs: list[Run] = []
     for lattice in lattices:
         (rows, columns), stencil = lattice.shape, lattice.stencil

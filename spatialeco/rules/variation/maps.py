@@ -82,7 +82,7 @@ def _own_copy(source: Any) -> "np.ndarray":
     import numpy as np  # here, so that declaring a rule stays quick
 
     try:
-        values = np.ma.array(source, dtype=float, copy=True).filled(np.nan)
+        values: np.ndarray = np.ma.array(source, dtype=float, copy=True).filled(np.nan)
     except (TypeError, ValueError):
         values = np.empty(())
     if not values.ndim:

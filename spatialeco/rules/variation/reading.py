@@ -66,9 +66,7 @@ def read_value(parameter: Parameter, value: Any) -> Any:
     """A checked number, map or course. An array is a map."""
     if isinstance(value, str) and _AS_TEXT.fullmatch(value):
         value = parse(value)
-    elif not isinstance(value, Variation | str) and (isinstance(value, list) or getattr(value, "ndim", 0)):
-        if isinstance(value, list) and not (value and isinstance(value[0], list)):
-            return parameter.read(value)  # more likely several values to try than one for each site
+    elif _is_array(value):
         value = Map(value)
     if not isinstance(value, Variation):
         return parameter.read(value)
@@ -79,6 +77,12 @@ def read_value(parameter: Parameter, value: Any) -> Any:
         for amount in value.extremes:
             _check(parameter, amount, f"in {value}")
     return value
+
+
+def _is_array(value: Any) -> bool:
+    if isinstance(value, list):  # a flat one is more likely several values to try than one for each site
+        return bool(value) and isinstance(value[0], list)
+    return getattr(value, "ndim", 0) > 0
 
 
 def _check(parameter: Parameter, amount: float, where: str) -> None:
