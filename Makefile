@@ -15,7 +15,7 @@ test: $(VENV)/.tools
 	$(BIN)/pytest -n 2 $(ARGS)
 
 slow: $(VENV)/.tools
-	$(BIN)/pytest -m slow $(ARGS)
+	$(BIN)/pytest -m slow -n 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.tools node_modules/.installed
 	$(BIN)/ruff check .
