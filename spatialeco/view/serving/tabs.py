@@ -43,6 +43,7 @@ class Tab:
         return self._last_reply
 
     def close(self) -> None:
+        self._thread.submit(self._session.close)
         self._thread.shutdown(wait=False)
 
 
