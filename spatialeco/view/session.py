@@ -23,6 +23,7 @@ from spatialeco.view.panes.downloads import Download
 from spatialeco.view.panes.equations_pane import EquationsPane
 from spatialeco.view.panes.run_pane import RunPane
 from spatialeco.view.past.timeline import why_it_cannot_repeat
+from spatialeco.view.trials.trials import Trials
 
 Pane = RunPane | EquationsPane
 _STEPS = Parameter("steps", 0, high=10_000, whole=True)
@@ -33,7 +34,7 @@ class Session:
     """Each `on_` method answers the request of that name. One that fails changes nothing."""
 
     def __init__(self, menu: Menu, model: Simulation | None = None) -> None:
-        self._menu, self._model = menu, model
+        self._menu, self._model, self._trials = menu, model, Trials(menu)
         self.panes: list[Pane] = [RunPane(menu, menu.opening, model)] if model else []
         # The browser says which of each it has: `epoch` numbers the habitats, and `revision` the settings.
         self._numbers = count(1)
@@ -52,7 +53,7 @@ class Session:
         }
 
     def close(self) -> None:
-        self.panes = []
+        self._trials.close()
 
     def catch_up(self) -> None:
         changed = [pane.catch_up() for pane in self._runs()]
@@ -228,6 +229,9 @@ class Session:
 
     def on_lessons(self) -> list[dict[str, Any]]:
         return lessons()
+
+    def on_trials(self, pane: int = 0, **request: Any) -> dict[str, Any] | Download:
+        return self._trials.answer(self._run_pane(pane), **request)
 
     def on_links(self) -> list[dict[str, Any]]:
         return [geometry.long_links(pane.run) for pane in self._runs()]

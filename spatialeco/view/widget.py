@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import anywidget
-import traitlets
 
 from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError
@@ -19,10 +18,9 @@ from spatialeco.view.session import Session
 class LiveView(anywidget.AnyWidget):
     _esm = bundle.script()
     _css = bundle.styles()
-    _whole_page = traitlets.Bool(False).tag(sync=True)
 
-    def __init__(self, session: Session, whole_page: bool = False) -> None:
-        super().__init__(_whole_page=whole_page)
+    def __init__(self, session: Session) -> None:
+        super().__init__()
         self.session = session
         self.on_msg(self._answer)
 

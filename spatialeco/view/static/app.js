@@ -1,3 +1,5 @@
+import { joinButton } from "../serving/join.js";
+import { TrialsPanel } from "../trials/trials_panel.js";
 import { AutomataStage } from "./automata_stage.js";
 import { Connection } from "./connection.js";
 import { button, download, h, setText } from "./dom.js";
@@ -22,6 +24,7 @@ const DOWNLOADS = {
   state: "State (.npy)",
 };
 const OUTLAST_A_LESSON_STEP = ["view.panel", "view.lesson", "view.projector"];
+const OF_AN_EXPERIMENT = ["runs", "steps", "species", "vary", "values"];
 const OF_EQUATIONS = ["series", "picture"];
 
 class App {
@@ -39,7 +42,8 @@ class App {
     this.root = h("div", attributes);
     this.lessons = new LessonsPanel(this);
     this.about = h("div");
-    const panels = { Lessons: this.lessons.element, About: this.about };
+    this.trials = new TrialsPanel(this);
+    const panels = { Lessons: this.lessons.element, About: this.about, Experiments: this.trials.element };
     this.dock = new Dock(this.root, panels, (title) => {
       this.address.set("view.panel", title.toLowerCase());
       this.refreshPanels();
@@ -93,6 +97,7 @@ class App {
         this.menu,
         button("Link and code", () => this.share()),
         projectorButton(this.root, this.address, () => this.dock.arrange()),
+        this.wholePage && joinButton(this.root),
       ),
     );
   }
@@ -142,9 +147,14 @@ class App {
     if (warns || ofFile.length) this.say([...ofLink, ...ofFile].join(" "), warns);
     this.setPlaying(plays);
     this.dock.choose(address.get("view.panel") ?? "");
+    const design = Object.fromEntries(OF_AN_EXPERIMENT.map((name) => [name, address.get(`view.${name}`)]));
+    if (!Object.values(design).some(Boolean)) return;
+    this.trials.prepare({ ...design, values: design.values?.split(";"), species: design.species?.split(",") });
+    OF_AN_EXPERIMENT.forEach((name) => address.set(`view.${name}`, null));
   }
 
   async refreshPanels() {
+    if (this.shown) this.trials.setup(this.shown, this.sidebar.pane);
     if (this.dock.title === "Lessons") this.lessons.open();
     if (this.dock.title !== "About") return;
     const about = await this.ask("about", { pane: this.sidebar.pane }, { key: "about" });

@@ -75,7 +75,9 @@ export class RunView {
       setText(this.chips[code].share, !count ? gone : percent < 1 ? "<1%" : `${percent.toFixed(0)}%`);
     });
     this.map.show(frame.state instanceof Uint8Array ? frame.state : stateOf(frame.state));
-    const losses = Object.entries(frame.lost).map(([name, when]) => `${name} lost at ${this.clock} ${+when.toFixed(2)}`);
+    const losses = Object.entries(frame.lost)
+      .sort((one, other) => one[1] - other[1])
+      .map(([name, when]) => `${name} lost at ${this.clock} ${+when.toFixed(2)}`);
     const notes = [...losses, ...this.changes];
     setText(this.news, notes.join("\n"));
     const plot = () => {
