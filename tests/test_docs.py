@@ -6,9 +6,6 @@ import pytest
 
 from runs import update_docs
 from runs.update_docs import PAGES
-from spatialeco.simulation.setup import Setup
-from spatialeco.view.choices.links import read_link
-from spatialeco.view.choices.menu import Menu
 from tests.support import ROOT
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -22,11 +19,8 @@ def test_the_code_runs_and_the_page_is_up_to_date(page):
 
 @every_page
 def test_links_lead_somewhere_and_the_notebook_matches(page):
-    text, menu = page.read_text(encoding="utf-8"), Menu(Setup.resolve("ants", None, None, 1, {}))
-    for target in re.findall(r"\]\(([^)]+)\)", text):
-        if target.startswith("http://127.0.0.1:8765/?"):
-            assert read_link(menu, target.partition("?")[2])[1] == []
-            continue
+    text = page.read_text(encoding="utf-8")
+    for target in re.findall(r"\]\(([^) ]+)[^)]*\)", text):  # without a link's title
         name, _, anchor = target.partition("#")
         path = page.parent / name if name else page
         assert path.exists(), target

@@ -115,4 +115,4 @@ def test_a_preset_opens_on_species_that_it_has_and_menus_show_whole_names(open_t
     expect(tab.field("preset")).to_have_value("neutral")
     assert tab.page.locator(".eco select:visible").evaluate_all(clipped) == []
     tab.click("About")
-    expect(tab.page.get_by_role("article")).to_contain_text(re.compile("van Nes.*crowding"))
+    expect(tab.page.get_by_role("article")).to_contain_text(re.compile("van Nes.*crowding", re.DOTALL))

@@ -2,7 +2,7 @@
 
 import ast
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 _HOLDERS = ("p", "v")  # of the parameters, and of the variables
@@ -10,12 +10,15 @@ _UNKNOWN = "(its source cannot be found)"
 
 
 class _Plain(ast.NodeTransformer):
+    _local: Collection[str] = ()  # names that would be mistaken for the function's own
+
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        if isinstance(node.value, ast.Name) and node.value.id in _HOLDERS:
+        if isinstance(node.value, ast.Name) and node.value.id in _HOLDERS and node.attr not in self._local:
             return ast.Name(node.attr)
         return self.generic_visit(node)
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        self._local = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
         node.returns = None
         for argument in node.args.args:
             argument.annotation = None
