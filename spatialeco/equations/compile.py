@@ -1,7 +1,8 @@
 """From a system's Python function to one that the compiled solver can call.
 
 Every such function has the C signature (time, x, data, out). `data` holds the parameters, so that a new
-value needs no new compilation; `out` receives the rates and then the kinks.
+value needs no new compilation; `out` receives the rates and then the kinks. The first of `data` is
+the time at which the solver took up this piece of the forcing, since `time` at a jump could be on either side of it.
 """
 
 import ctypes
@@ -12,7 +13,7 @@ from collections import namedtuple
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from types import FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -24,12 +25,28 @@ _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_double, _DOUBLES, _DOUBLES, _DOUBLES)
 _ANY_LENGTH = 2**40  # a C pointer does not say how long its array is
 Dimensions = tuple[tuple[str, int], ...]  # names, each with the number of its axes
+MOVING = -1  # in place of that number, for a parameter that follows a course
 
 
-def pack(sizes: Mapping[str, int | None], constants: Mapping[str, np.ndarray]) -> np.ndarray:
-    """`data`: the length of each group of variables, then each constant after its shape."""
-    parts = [[size for size in sizes.values() if size is not None]]
-    return np.concatenate([*parts, *(np.r_[each.shape, each.ravel()] for each in constants.values())], dtype=float)
+class Motion(NamedTuple):
+    """A course between two of its corners or jumps: a straight line, plus a cosine."""
+
+    level: float  # of the line, where the piece begins
+    slope: float = 0.0
+    swing: float = 0.0
+    frequency: float = 0.0  # in radians
+    peak: float = 0.0
+
+    def at(self, time: float, since: float) -> float:
+        return self.level + self.slope * (time - since) + self.swing * math.cos(self.frequency * (time - self.peak))
+
+
+def pack(sizes: Mapping[str, int | None], constants: Mapping[str, np.ndarray | Motion], since: float = 0) -> np.ndarray:
+    """`data`: `since`, the length of each group of variables, then each constant after its shape."""
+    numbers = [since, *(size for size in sizes.values() if size is not None)]
+    for each in constants.values():
+        numbers += each if isinstance(each, Motion) else [*each.shape, *each.ravel().tolist()]
+    return np.array(numbers, float)
 
 
 @intrinsic
@@ -55,6 +72,7 @@ def _watched(*functions: Any) -> Watched:
 def _compiled(equations: Any, kinks: Any, variables: Dimensions, constants: Dimensions, stamp: object) -> Any:
     """numba builds the values of globals into the code, so it holds only for this `stamp` of them."""
     scope = {
+        "cos": math.cos,
         "V": namedtuple("V", dict(variables)),  # type: ignore[misc]
         "P": namedtuple("P", dict(constants)),  # type: ignore[misc]
         "carray": numba.carray,
@@ -76,7 +94,7 @@ def _compiled(equations: Any, kinks: Any, variables: Dimensions, constants: Dime
 def _source(variables: Dimensions, constants: Dimensions, in_place: bool, has_kinks: bool) -> str:
     """Python that unpacks `data`, as `pack` left it, and calls the equations. `at` is how much of it has been read."""
     lines = [f"{name} = carray({name}_, {_ANY_LENGTH})" for name in ("x", "data", "out")]
-    lines.append("at = end_0 = 0")
+    lines.append("at, end_0 = 1, 0")
     spans, places = [], []  # of each declared variable in `x` and `out`: as a slice, and as it is given
     for number, (_, is_group) in enumerate(variables):
         start, end = f"end_{number}", f"end_{number + 1}"
@@ -100,6 +118,9 @@ def _source(variables: Dimensions, constants: Dimensions, in_place: bool, has_ki
 
 
 def _read_constant(name: str, axes: int) -> str:
+    if axes == MOVING:  # as `Motion.at`
+        line = "data[at] + data[at + 1] * (time - data[0])"
+        return f"{name} = {line} + data[at + 2] * cos(data[at + 3] * (time - data[at + 4])); at += 5"
     if not axes:
         return f"{name} = data[at]; at += 1"
     shape = "".join(f"int(data[at + {axis}])," for axis in range(axes))
@@ -121,9 +142,9 @@ def _jitted(function: Any, seen: dict[Any, Any]) -> Any:
 
 
 class Interpreted:
-    """A Python function of (time, x) with the same C signature. An error in it becomes NaN, and is kept."""
+    """A Python function of (time, x, since) with the same C signature. An error in it becomes NaN, and is kept."""
 
-    def __init__(self, function: Callable[[float, np.ndarray], Any], inputs: int, outputs: int) -> None:
+    def __init__(self, function: Callable[[float, np.ndarray, float], Any], inputs: int, outputs: int) -> None:
         self.error: BaseException | None = None
 
         def call(time: float, x: Any, data: Any, out: Any) -> None:
@@ -131,7 +152,7 @@ class Interpreted:
                 if isinstance(self.error, KeyboardInterrupt):
                     raise self.error
                 with np.errstate(all="ignore"):
-                    values = np.asarray(function(time, np.array(x[:inputs])), float).tolist()
+                    values = np.asarray(function(time, np.array(x[:inputs]), data[0]), float).tolist()
             except BaseException as error:
                 self.error, values = error, [math.nan] * outputs
             for index in range(outputs):

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from spatialeco.equations import compile
-from spatialeco.equations.form import MOST_NAMES_IN_AN_ERROR, Form, Given
+from spatialeco.equations.forcing import Rhythm, SmoothForcing, rhythm_of
+from spatialeco.equations.form import MOST_NAMES_IN_AN_ERROR, Form, Given, takes_the_seed
 from spatialeco.equations.solver import Solver
 from spatialeco.errors import InputError, unknown
 from spatialeco.habitats.generate import random_stream
@@ -19,6 +20,8 @@ from spatialeco.rules.colors import drawable_colors
 from spatialeco.rules.declaration import PALETTE
 from spatialeco.rules.parameters import Parameter, Values
 from spatialeco.rules.system import System
+from spatialeco.rules.variation.courses import Course, Draws, OverTime
+from spatialeco.rules.variation.reading import is_whole
 
 
 class DeclaredForm(Form):
@@ -33,7 +36,9 @@ class DeclaredForm(Form):
         self.parameters = MappingProxyType(system.values(given.preset, given.parameters))
         self.until, self.transient, self.window = system.until, system.transient, system.window
         self.unit = "density" if system.positive else "value"
-        self.is_random = bool(system.draw)
+        self.courses = {name: value for name, value in self.parameters.items() if isinstance(value, OverTime)}
+        self.is_random = bool(system.draw) or takes_the_seed(self.parameters)
+        self._check_courses()
 
         drawn = self._draw()
         starts = {name: np.array(drawn.pop(name, 1.0), float) for name in system.variables}
@@ -46,12 +51,25 @@ class DeclaredForm(Form):
         self._set_start({**system.preset(given.preset).start, **given.start})
 
         values = {name: value for name, value in {**self.parameters, **drawn}.items() if value is not None}
-        constants = {name: np.array(value, float) for name, value in values.items()}
-        self.p = Values({name: value if value.ndim else values[name] for name, value in constants.items()})
-        self.solver = self._make_solver(constants)
+        self._constants = {name: np.array(value, float) for name, value in values.items() if name not in self.courses}
+        self._steady = {name: value if value.ndim else values[name] for name, value in self._constants.items()}
+        self._forcing = SmoothForcing(self.courses, given.seed, self._pack)
+        self.p = Values(self._steady | self._forcing.values_at(0, 0))
+        self.solver = self._make_solver()
+
+    def rhythm(self) -> Rhythm:
+        rhythm = rhythm_of(self.courses)
+        if self.model.discrete and rhythm.period:  # the steps are a beat of their own
+            return Rhythm(math.ceil(rhythm.begins), round(rhythm_of(self.courses, [1]).period))
+        return rhythm._replace(begins=math.ceil(rhythm.begins))
+
+    def course_values(self, times: np.ndarray) -> dict[str, list[float]]:
+        rows = [self._forcing.values_at(time, time) for time in times.tolist()]
+        return {name: [row[name] for row in rows] for name in self.courses}
 
     def facts(self) -> dict[str, Any]:
-        return dict(self._guarded(self.model.facts, self.p)) if self.model.facts else {}
+        facts = dict(self._guarded(self.model.facts, self.p)) if self.model.facts else {}
+        return {"at time": 0, **facts} if facts and self.courses else facts
 
     def curves(self, points: np.ndarray) -> dict[str, list[float]]:
         return {
@@ -68,24 +86,38 @@ class DeclaredForm(Form):
     def start_settings(self) -> Mapping[str, Any]:
         return self.given.start
 
-    def interpret(self, time: float, point: np.ndarray) -> np.ndarray:
+    def interpret(self, time: float, point: np.ndarray, since: float = 0) -> np.ndarray:
         """The rates and then the kinks, from the system's own functions with nothing compiled."""
         system, v, rates = self.model, self._named(point), np.zeros(len(point))
+        p = Values(self._steady | self._forcing.values_at(time, since)) if self.courses else self.p
         with np.errstate(all="ignore"):
             if compile.writes_in_place(system.equations):
-                system.equations(v, self.p, self._named(rates, scalars=False))
+                system.equations(v, p, self._named(rates, scalars=False))
             else:
-                rates = np.hstack(system.equations(v, self.p), dtype=float)
+                rates = np.hstack(system.equations(v, p), dtype=float)
             if len(rates) != len(point):
                 raise InputError(
                     f"{system.name} gives {len(rates)} rates for {len(point)} variables. Return one for each."
                 )
-            return np.concatenate([rates, system.kinks(v, self.p) if system.kinks else []])
+            return np.concatenate([rates, system.kinks(v, p) if system.kinks else []])
 
     def _draw(self) -> dict[str, Any]:
         if not self.model.draw:
             return {}
-        return dict(self._guarded(self.model.draw, Values(self.parameters), random_stream(self.given.seed, "system")))
+        p = _ValuesForDrawing(self.parameters)
+        drawn = dict(self._guarded(self.model.draw, p, random_stream(self.given.seed, "system")))
+        for name in drawn.keys() & self.courses.keys():
+            raise _drawn_once(name)
+        return drawn
+
+    def _check_courses(self) -> None:
+        for parameter in self.model.parameters:
+            course = self.courses.get(parameter.name)
+            is_in_jumps = isinstance(course, Course) or (isinstance(course, Draws) and course.chance is not None)
+            if course and is_whole(parameter) and not is_in_jumps:
+                raise InputError(
+                    f"{parameter.name} cannot change gradually, as {course} would have it. Give it a table of values."
+                )
 
     def _colors(self) -> dict[str, str]:
         """The members of a group share its color."""
@@ -103,17 +135,24 @@ class DeclaredForm(Form):
             places = [self.index(each) for each in self.groups.get(name, [name])]
             self.start[places] = Parameter(f"The start of {name}", 0, low=lowest).read(value)
 
-    def _make_solver(self, constants: dict[str, np.ndarray]) -> Solver:
+    def _pack(self, motions: Mapping[str, compile.Motion], since: float) -> np.ndarray:
+        return compile.pack(self._sizes, {**self._constants, **motions}, since)
+
+    def _make_solver(self) -> Solver:
         system, count = self.model, len(self.variables)
         outputs = len(self._guarded(self.interpret, 0, self.start))
+        axes = {name: value.ndim for name, value in self._constants.items()} | dict.fromkeys(
+            self.courses, compile.MOVING
+        )
         function = compile.compiled(
             system.equations,
             system.kinks,
             tuple((name, int(size is not None)) for name, size in self._sizes.items()),
-            tuple((name, value.ndim) for name, value in constants.items()),
+            tuple(axes.items()),
         ) or compile.Interpreted(self.interpret, count, outputs)
-        data = compile.pack(self._sizes, constants)
-        return Solver(system.name, self.variables, function, data, outputs - count, system.positive, system.discrete)
+        data, _ = self._forcing.piece(0)
+        forcing, kinks = self._forcing if self.courses else None, outputs - count
+        return Solver(system.name, self.variables, function, data, kinks, system.positive, system.discrete, forcing)
 
     def _named(self, point: np.ndarray, scalars: bool = True) -> tuple:
         """A point as the `v` that the system's functions receive."""
@@ -129,6 +168,22 @@ class DeclaredForm(Form):
             raise
         except Exception as error:
             raise InputError(f"A function of {self.model.name} fails: {type(error).__name__}: {error}.") from error
+
+
+class _ValuesForDrawing(Values):
+    """`draw` is called once, so it could not follow a course."""
+
+    def __getattribute__(self, name: str) -> Any:
+        value = super().__getattribute__(name)
+        if isinstance(value, OverTime):
+            raise _drawn_once(name)
+        return value
+
+
+def _drawn_once(name: str) -> InputError:
+    return InputError(
+        f"{name} goes into what is drawn once, at the start, so it cannot follow a course. Give a number."
+    )
 
 
 def _members(name: str, size: int | None) -> list[str]:

@@ -11,14 +11,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spatialeco.equations.declared import DeclaredForm
-from spatialeco.equations.derived import DerivedForm
+from spatialeco.equations.derived.form import DerivedForm
 from spatialeco.equations.form import Form, Given
 from spatialeco.equations.solver import TOLERANCE
 from spatialeco.errors import InputError
 from spatialeco.models.catalog import ModelName, find_model
+from spatialeco.rules.declaration import parameter_in
 from spatialeco.rules.parameters import Parameter, read_seed
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import System
+from spatialeco.simulation.setup import Setup
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +39,9 @@ class Equations:
     start: values that replace the preset's. For a rule they are shares, and the rest is empty.
     rng: the seed of whatever the system draws at random.
     approximation: for a rule, "ode" (the default), "mean-field" (its exact steps) or "pair".
-    parameters: the model's, and for a rule `neighbors`.
+        In continuous time all three are differential equations.
+    parameters: the model's, each of which may follow a course. For a rule also `continuous`, the neighborhood
+        (`neighbors`, `radius`, `kernel`...) and maps, with the settings of the habitat on which they lie.
 
     >>> equations = Equations("predator-prey", attack=0.8, death=0.2)
     >>> equations.solve(until=500).prey.iloc[-1].round(3).item()
@@ -48,7 +52,7 @@ class Equations:
 
     def __init__(
         self,
-        model: System | Rule | ModelName,
+        model: System | Rule | ModelName | Setup,
         preset: str | None = None,
         *,
         start: Mapping[str, Any] | None = None,
@@ -56,11 +60,16 @@ class Equations:
         approximation: str | None = None,
         **parameters: Any,
     ) -> None:
+        run = None
+        if isinstance(model, Setup):
+            run = model
+            model, preset, rng = run.rule, run.preset, run.seed
         self.model = found = find_model(model)
         self.preset = found.preset(preset).name
         self.seed = secrets.randbelow(10**9) if rng is None else read_seed(rng)
         name = found.name if isinstance(model, System | Rule) else os.fspath(model)
-        self.form = _form(found, Given(name, self.preset, self.seed, dict(start or {}), parameters), approximation)
+        given = Given(name, self.preset, self.seed, dict(start or {}), parameters, run)
+        self.form = _form(found, given, approximation)
         self.approximation = self.form.approximation
         self.parameters = self.form.parameters
         self.variables = self.form.variables
@@ -85,7 +94,9 @@ class Equations:
         """The same equations with other parameter values or another `start`."""
         given, start = self.form.given, self.form.start_with(changes.pop("start", None) or {})
         settings: dict[str, Any] = {"start": start, "rng": self.seed, "approximation": self.approximation}
-        changed = Equations(self.model, self.preset, **{**settings, **given.parameters, **changes})
+        # A new value for `death` ends the say of an old `death.period`.
+        kept = {name: value for name, value in given.parameters.items() if parameter_in(name) not in changes}
+        changed = Equations(given.run or self.model, self.preset, **{**settings, **kept, **changes})
         changed.form.given.name = given.name
         return changed
 

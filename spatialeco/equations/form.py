@@ -1,15 +1,19 @@
-"""What the solver and the analyses need of any equations. `declared.py` and `derived.py` are the two kinds."""
+"""What the solver and the analyses need of any equations. `declared.py` and `derived/` are the two kinds."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from spatialeco.equations.forcing import Rhythm
 from spatialeco.equations.solver import Solver
-from spatialeco.errors import unknown
-from spatialeco.rules.declaration import Declaration
+from spatialeco.errors import InputError, unknown
+from spatialeco.rules.declaration import Declaration, parameter_in
+from spatialeco.rules.variation.courses import Draws, OverTime
+from spatialeco.rules.variation.maps import OverSpace, Patchy
+from spatialeco.simulation.setup import Setup
 
 MOST_NAMES_IN_AN_ERROR = 30
 
@@ -23,6 +27,15 @@ class Given:
     seed: int
     start: Mapping[str, Any]
     parameters: Mapping[str, Any]
+    run: Setup | None = None  # that the equations stand beside, and whose habitat and clock they take
+
+
+class Freedom(NamedTuple):
+    """The ways in which a state can change, where variables are tied together."""
+
+    free: list[int]  # the variables that suffice to give it
+    directions: np.ndarray  # for each of them, how all the variables move with it
+    invaders: Sequence[list[int]] = ()  # for each absent species, the places in `free` of its pairs
 
 
 class Form(ABC):
@@ -32,6 +45,7 @@ class Form(ABC):
     given: Given
     approximation: str | None
     parameters: Mapping[str, Any]
+    courses: Mapping[str, OverTime]  # those of the parameters that have one
 
     solver: Solver
     start: np.ndarray  # of all the solver's variables
@@ -47,12 +61,46 @@ class Form(ABC):
 
     holds_shares: bool  # the variables are shares of the sites, which sum to 1
     is_costly: bool  # each evaluation sums over a rule's table, so analyses ask for fewer
+    continuous: bool = False  # they are those of a rule in continuous time
     is_random: bool  # the seed matters
     empty: str | None  # the variable that is no species
 
     @property
     def has_slow_loop(self) -> bool:
+        """Whether a rule's `when` keeps changing the equations."""
         return False
+
+    @property
+    def maps(self) -> list[str]:
+        return [name for name, value in self.parameters.items() if isinstance(value, OverSpace)]
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether they have equilibria, isoclines and the like to look for."""
+        return not (self.courses or self.maps or self.has_slow_loop)
+
+    def check_steady(self, sought: str) -> None:
+        """`sought` is what only steady equations have, in the plural."""
+        for name in self.courses:
+            raise InputError(
+                f"{name} follows a course, and equations that change with time have no {sought}. Give it a number, "
+                "or ask for the attractor or an orbit diagram."
+            )
+        for name in self.maps:
+            raise InputError(f"{name} is a map, under which {sought} cannot be found. Give it a number, or solve them.")
+        if self.has_slow_loop:
+            raise InputError(f"Steps with a slow loop never rest. Ask for the {sought} of the ode approximation.")
+
+    @abstractmethod
+    def rhythm(self) -> Rhythm:
+        """How the equations themselves change in the long run. It is an error if they never repeat."""
+
+    @abstractmethod
+    def course_values(self, times: np.ndarray) -> dict[str, list[float]]:
+        """Of each parameter that follows a course."""
+
+    def freedom(self, point: np.ndarray) -> Freedom:
+        return Freedom(list(range(len(point))), np.eye(len(point)))
 
     def compile_long_run(self) -> None:  # noqa: B027 (a system is compiled already)
         """Pay a second or two for a far quicker solver, where there is one. It leaves out a rule's opening steps."""
@@ -85,4 +133,10 @@ class Form(ABC):
         """The parameters that differ from the preset's."""
         usual = self.model.values(self.given.preset)
         changed = {name: value for name, value in self.parameters.items() if value != usual[name]}
-        return changed | {name: value for name, value in self.given.parameters.items() if name not in usual}
+        others = {name: value for name, value in self.given.parameters.items() if parameter_in(name) not in usual}
+        return changed | others
+
+
+def takes_the_seed(values: Mapping[str, Any]) -> bool:
+    """Whether a map or a course is drawn with the seed of the equations."""
+    return any(isinstance(each, Draws | Patchy) and each.seed is None for each in values.values())

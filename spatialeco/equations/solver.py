@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from spatialeco.equations.solver_kernel import (
     PAUSED,
     PEAK,
     SAMPLES,
+    STOP,
     TIME,
     TRIES,
 )
@@ -36,6 +37,17 @@ class Path(NamedTuple):
     event_times: np.ndarray
     events: np.ndarray
     growth: np.ndarray  # the logarithm of how far a small displacement has grown, at each time
+
+
+class Forcing(Protocol):
+    """Equations that change with time do so in pieces. Within each they are smooth, and the solver stops between."""
+
+    @property
+    def late(self) -> float:
+        """A time after all that happens only once."""
+
+    def piece(self, since: float) -> tuple[np.ndarray, float]:
+        """The function's data from this time on, and the time until which they hold."""
 
 
 @cache
@@ -59,12 +71,17 @@ class Solver:
     kinks: int = 0
     positive: bool = True
     discrete: bool = False
+    forcing: Forcing | None = None  # it gives the data, if there is one
 
     def evaluate(self, points: np.ndarray, time: float = np.inf) -> np.ndarray:
         """The equations' right-hand side at points along the last axis."""
         rows = np.array(points, float, order="C").reshape(-1, len(self.variables))
         out = np.empty((len(rows), rows.shape[1] + self.kinks))
-        solver_kernel.evaluate(self.function.address, self.data, time, rows, out)
+        data = self.data
+        if self.forcing:
+            time = self.forcing.late if time == np.inf else time
+            data, _ = self.forcing.piece(time)
+        solver_kernel.evaluate(self.function.address, data, float(time), rows, out)
         self._pass_on_interrupt()
         return out[:, : rows.shape[1]].reshape(np.shape(points))
 
@@ -107,6 +124,9 @@ class Solver:
         samples, events = np.empty((len(times), len(y))), np.empty((most_events, 1 + len(y)))
         status = PAUSED
         while status == PAUSED and work.clock[TRIES] < MAX_TRIES:
+            if self.forcing and work.clock[TIME] >= work.clock[STOP]:
+                data, work.clock[STOP] = self.forcing.piece(float(work.clock[TIME]))
+                problem = problem._replace(data=data)
             if self.discrete:
                 status = solver_kernel.iterate(problem, work, y, times, samples)
             else:
@@ -136,7 +156,7 @@ class Solver:
     def _work(self, since: float, integrated: int) -> solver_kernel.Work:
         count = len(self.variables)
         return solver_kernel.Work(
-            clock=np.array([since, _FIRST_STEP, 0]),
+            clock=np.array([since, _FIRST_STEP, 0, since if self.forcing else np.inf], float),
             filled=np.zeros(2, np.int64),
             slopes=np.zeros((ALL_STAGES, integrated)),
             interpolant=np.zeros((solver_kernel.INTERPOLANT_TERMS, integrated)),

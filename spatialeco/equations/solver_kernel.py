@@ -15,7 +15,7 @@ from spatialeco.engine.jit import helper, kernel
 
 DONE, PAUSED, FAILED = range(3)
 NO_EVENT, PEAK, FALL = range(3)
-TIME, STEP, TRIES = range(3)  # places in Work.clock
+TIME, STEP, TRIES, STOP = range(4)  # places in Work.clock. At STOP the equations change, so no step may pass it.
 SAMPLES, EVENTS = range(2)  # places in Work.filled
 AFTER, INSIDE, INSIDE_SLOPE = range(3)  # places in Work.vectors
 END = 12  # the stage at the end of a step, after the method's own twelve
@@ -189,15 +189,23 @@ def integrate(
     samples: np.ndarray,
     events: np.ndarray,
 ) -> int:
-    """Go on until every one of `times` is sampled, or `events` is full."""
+    """Go on until every one of `times` is sampled, or `events` is full. Pause at the clock's STOP."""
     clock, filled, watched = work.clock, work.filled, problem.watched
+    stop, was_rising = min(times[-1], clock[STOP]), work.slopes[0, watched] > 0
     _slope(problem, work, clock[TIME], y, work.slopes[0])
+    if problem.event == PEAK and was_rising and work.slopes[0, watched] <= 0:  # a jump in the equations turned it
+        events[filled[EVENTS], 0] = clock[TIME]
+        for i in range(len(y)):
+            events[filled[EVENTS], 1 + i] = y[i]
+        filled[EVENTS] += 1
+        if filled[EVENTS] == len(events):
+            return DONE
     for kink in range(problem.kinks):
         work.sides[kink] = work.out[len(problem.logged) + kink]
     shortened = np.inf
     for _ in range(_TRIES_PER_CALL):
         clock[TRIES] += 1
-        h = min(clock[STEP], shortened, times[-1] - clock[TIME])
+        h = min(clock[STEP], shortened, stop - clock[TIME])
         _stages(problem, tableau, work, y, h, 1, END + 1)
         # A step across a corner errs with the square of its length, so close in, and cross with a short one.
         share, short = _share_before_kink(problem, work), _ACROSS_A_KINK * np.sqrt(problem.tolerance) * clock[STEP]
@@ -214,7 +222,7 @@ def integrate(
         if h == clock[STEP]:
             clock[STEP] = h * min(_MOST_FACTOR, _SAFETY * (error + 1e-30) ** _ERROR_POWER)
         shortened = _PAST_THE_ESTIMATE * h if h == shortened and share == 1 else np.inf
-        end = times[-1] if h == times[-1] - clock[TIME] else clock[TIME] + h
+        end = stop if h == stop - clock[TIME] else clock[TIME] + h
         for kink in range(problem.kinks):
             work.sides[kink] = work.out[len(problem.logged) + kink]
         happened = problem.event == PEAK and work.slopes[0, watched] > 0 >= work.slopes[END, watched]
@@ -232,6 +240,8 @@ def integrate(
             y[i], work.slopes[0, i] = work.vectors[AFTER, i], work.slopes[END, i]
         if filled[SAMPLES] == len(times) or filled[EVENTS] == len(events):
             return DONE
+        if end >= stop:
+            break
     return PAUSED
 
 
@@ -267,4 +277,6 @@ def iterate(problem: Problem, work: Work, y: np.ndarray, times: np.ndarray, samp
                 for i in range(n):
                     y[n + i] = after[n + i] / np.sqrt(length)
         clock[TIME] += 1
+        if clock[TIME] >= clock[STOP]:
+            break
     return PAUSED

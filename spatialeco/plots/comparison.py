@@ -30,25 +30,48 @@ _TITLE_LETTERS_AN_INCH = 12
 
 
 def plot_comparison(comparison: Comparison) -> Figure:
-    """A panel for each species, and one for the published counterpart."""
-    setup, published = comparison.setup, comparison.counterpart
-    species = setup.rule.species
-    count = len(species) + 1 if published else len(species)
-    columns = 2 if count == 4 else min(count, 3)
-    figure, axes = panels(math.ceil(count / columns), columns, (5.2 if columns < 3 else 4.2, 3.3))
-    any_swings = False
-    for state, panel in zip(species, axes, strict=False):
-        rows = comparison.series[comparison.series.species == state]
-        any_swings |= _draw_species(panel, rows, setup.rule.palette[state])
-        panel.set(xlabel="step", ylabel=f"{state}, share of sites", ylim=(0, None))
-    if published:
-        _draw_published(axes[len(species)], published)
-    for panel in axes[count:]:
-        panel.set_axis_off()
-    legend_below(figure, _handles(setup.rule.palette[species[0]], any_swings))
+    """A panel for each species, and one for the published counterpart. With both clocks, a column for each."""
+    setup, series = comparison.setup, comparison.series
+    figure, any_swings = _by_clock(comparison) if series.clock.nunique() > 1 else _by_species(comparison)
+    legend_below(figure, _handles(setup.rule.palette[setup.rule.species[0]], set(series.source), any_swings))
     title = textwrap.fill(_title(setup), int(_TITLE_LETTERS_AN_INCH * figure.get_figwidth()))
     figure.suptitle(title, fontsize=10, parse_math=False)
     return figure
+
+
+def _by_species(comparison: Comparison) -> tuple[Figure, bool]:
+    rule, published = comparison.setup.rule, comparison.counterpart
+    count = len(rule.species) + 1 if published else len(rule.species)
+    columns = 2 if count == 4 else min(count, 3)
+    figure, axes = panels(math.ceil(count / columns), columns, (5.2 if columns < 3 else 4.2, 3.3))
+    any_swings = False
+    for state, panel in zip(rule.species, axes, strict=False):
+        rows = comparison.series[comparison.series.species == state]
+        any_swings |= _draw_species(panel, rows, rule.palette[state])
+        time = "time" if comparison.setup.continuous else "step"
+        panel.set(xlabel=time, ylabel=f"{state}, share of sites", ylim=(0, None))
+    if published:
+        _draw_published(axes[len(rule.species)], published)
+    for panel in axes[count:]:
+        panel.set_axis_off()
+    return figure, any_swings
+
+
+def _by_clock(comparison: Comparison) -> tuple[Figure, bool]:
+    rule, series = comparison.setup.rule, comparison.series
+    figure, axes = panels(len(rule.species), 2, (5.2, 3.3 if len(rule.species) < 3 else 2.2))
+    any_swings = False
+    for state, left, right in zip(rule.species, axes[::2], axes[1::2], strict=True):
+        right.sharey(left)
+        for panel, clock in ((left, "synchronous"), (right, "continuous")):
+            rows = series[(series.species == state) & (series.clock == clock)]
+            any_swings |= _draw_species(panel, rows, rule.palette[state])
+        left.set(ylabel=f"{state}, share of sites", ylim=(0, None))
+    axes[0].set_title("synchronous: all sites at once")
+    axes[1].set_title("continuous time: chances as rates")
+    axes[-2].set_xlabel("step")
+    axes[-1].set_xlabel("time")
+    return figure, any_swings
 
 
 def swings(shares: np.ndarray) -> bool:
@@ -63,6 +86,8 @@ def _draw_species(panel: Axes, rows: pd.DataFrame, color: str) -> bool:
     any_swings = False
     for source in ("mean-field", "pair"):
         shares = rows[rows.source == source].set_index("step").share
+        if shares.empty:
+            continue
         if swings(shares.to_numpy()):
             any_swings = True
             stretch = shares.rolling(len(shares) // _STRETCHES, center=True, min_periods=1)
@@ -82,9 +107,11 @@ def _draw_published(panel: Axes, published: Equations) -> None:
     panel.set_xlabel(f"time in the equations of {published.model.name}, {published.preset}")
 
 
-def _handles(runs_color: str, any_swings: bool) -> list[Artist]:
+def _handles(runs_color: str, sources: set[str], any_swings: bool) -> list[Artist]:
     handles: list[Artist] = [Patch(color=runs_color, alpha=0.6, label="runs: mean and middle 90%")]
-    handles += [Line2D([], [], color=color, linestyle=LINE_STYLES[name], label=name) for name, color in COLORS.items()]
+    for name, color in COLORS.items():
+        if name in sources:
+            handles.append(Line2D([], [], color=color, linestyle=LINE_STYLES[name], label=name))
     if any_swings:
         handles.append(Patch(color=INK, alpha=0.15, linewidth=0, label="range of fast swings, about their mean"))
     return handles

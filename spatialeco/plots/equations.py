@@ -18,6 +18,7 @@ from spatialeco.plots.style import GREY, INK, distinct_handles, legend_below, pa
 
 MARKERS = {"stable": ("o", INK), "unstable": ("o", "white"), "saddle": ("X", "white"), "neutral": ("o", GREY)}
 _MOST_POINTS = 40_000
+_STRIP, _STRIP_GAP = 0.2, 0.06  # of a course, as shares of the height of the series
 _MARGIN = 0.15  # around a solution in its plane, as a share of its range
 
 Limits = Sequence[tuple[float, float]]  # the low and high end of each axis
@@ -94,14 +95,29 @@ def plot_solution(equations: Equations, series: pd.DataFrame | None = None) -> F
     figure, axes = panels(1, 2 if count > 1 else 1, (5.6, 4.4))
     figure.suptitle(f"{equations.model.name}, preset {equations.preset}", fontsize=10, parse_math=False)
     draw_series(axes[0], equations, series)
+    _draw_courses(axes[0], equations, series.index.to_numpy())
     if count > 2:
         draw_orbit(in_three_dimensions(axes[1]), species[species.std().nlargest(3).index])
     elif count == 2:
         _draw_path(axes[1], species, equations.form.solver.discrete)
-        if len(equations.variables) == 2 and not equations.form.holds_shares:
+        if len(equations.variables) == 2 and not equations.form.holds_shares and equations.form.is_steady:
             draw_plane(axes[1], equations, _limits_around(species, equations.form.solver.positive))
             legend_below(figure, distinct_handles(axes[1]), 8)
     return figure
+
+
+def _draw_courses(axes: Axes, equations: Equations, times: np.ndarray) -> None:
+    """A strip for each, under the series."""
+    if not equations.form.courses:
+        return
+    times = times[:: len(times) // _MOST_POINTS + 1]
+    label, strip = axes.get_xlabel(), axes
+    for number, (name, values) in enumerate(equations.form.course_values(times).items(), 1):
+        strip.set_xlabel("")
+        strip.tick_params(labelbottom=False)
+        strip = axes.inset_axes((0, -number * (_STRIP + _STRIP_GAP), 1, _STRIP), sharex=axes)
+        strip.plot(times, values, color=GREY, linewidth=1)
+        strip.set(xlabel=label, ylabel=name)
 
 
 def _draw_path(axes: Axes, series: pd.DataFrame, discrete: bool) -> None:

@@ -23,6 +23,7 @@ from spatialeco.rules.parameters import Switch
 _PRECISION, _PRECISION_IF_COSTLY = 3e-5, 1e-3  # of the parameter's range, for a change in a phase portrait
 _CYCLE_SEARCHES = 9  # of a rule's equations, beside those next to a cycle or a Hopf point
 _KEPT_EQUATIONS = 256
+_STEPWISE_SETTINGS = ("neighbors", "radius", "kernel_scale", "kernel_power", "continuous")  # neighbors come whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,15 +61,18 @@ def bifurcations(equations: Equations, parameter: str, values: Sequence[float]) 
         changed.form.compile_long_run()
         return changed
 
-    if in_a_plane(equations) and not equations.form.holds_shares:
+    is_planar_system = in_a_plane(equations) and not equations.form.holds_shares
+    if not is_planar_system:
+        _check_gradual(equations, parameter)
+    at(grid[0]).form.check_steady("branches of equilibria")
+    if is_planar_system:
         return _by_portraits(at, parameter, grid)
-    _check_gradual(equations, parameter)
     return _by_branches(Tracer(at, grid), parameter)
 
 
 def _check_gradual(equations: Equations, parameter: str) -> None:
     stepwise = [each.name for each in equations.model.parameters if each.whole or isinstance(each, Switch)]
-    if parameter in stepwise or (parameter == "neighbors" and equations.form.holds_shares):
+    if parameter in stepwise or (parameter in _STEPWISE_SETTINGS and equations.form.holds_shares):
         raise InputError(
             f"{parameter} cannot change gradually, so no branch can be followed along it. "
             "Ask for the equilibria at each value, or for an orbit diagram."

@@ -24,6 +24,8 @@ _REPEATS_WITHIN = 1e-3  # of the attractor's width
 _CHAOTIC_GROWTH = 5  # e-foldings of a small displacement over the window
 _PATIENCE = 8  # windows that are tried before giving up
 _SAMPLES = 20_001  # of a window of differential equations
+_FEWEST_SEASONS, _MOST_SEASONS, _FEWEST_SAMPLES_A_SEASON = 24, 2000, 50  # in a window
+_OFF_BEAT = 0.001234  # of a cycle: its last turn ends so much early, since a peak may fall just where a season begins
 _EVENT_ROOM, _SPARE_EVENTS = 200_000, 5000  # numbers to hold peaks in, and peaks beyond those
 _WIDE = 0.1  # of the widest variable's range: the first that is this wide is watched
 _ANGLES = 100  # of the 0-1 test
@@ -90,23 +92,40 @@ def attractor(
 ) -> Attractor:
     """Let the solution settle for `transient`, and judge the next `window` of time.
 
-    Unless `window` is given, an undecided solution is followed for up to eight of them.
+    Unless `window` is given, an undecided solution is followed for up to eight of them. It settles only after any
+    ramp or table has ended. Under seasons, a cycle is a whole number of them, and the window is too.
 
     >>> attractor(Equations("ghost", "four-peak")).peaks
     4
     """
     settling = TRANSIENT.read(equations.form.transient if transient is None else transient)
     span = WINDOW.read(equations.form.window if window is None else window)
+    begins, season = equations.form.rhythm()
+    settling += begins
     state, time = equations.form.start, settling
     if settling:
         state = equations.form.solver.run(state, [0, settling], tolerance=_TOLERANCE).values[-1]
     windows = 1 if window or equations.form.is_costly else _PATIENCE
     for _ in range(windows):
-        found, state = _judge(equations, state, time, span, variable)
+        found, state, time = _judge(equations, state, time, _window(equations, span, season), variable)
         if found.verdict != "undecided":
             break
-        time += span
     return found
+
+
+class _Window(NamedTuple):
+    elapsed: np.ndarray  # the time of each sample, from the window's start
+    season: float = 0.0  # the period of the forcing, if there is one
+    samples_a_season: int = 1
+
+
+def _window(equations: Equations, span: float, season: float) -> _Window:
+    discrete = equations.form.solver.discrete
+    if not season:
+        return _Window(np.arange(int(span) + 1) if discrete else np.linspace(0, span, _SAMPLES))
+    seasons = min(max(math.ceil(span / season), _FEWEST_SEASONS), _MOST_SEASONS)
+    samples = int(season) if discrete else max(_SAMPLES // seasons, _FEWEST_SAMPLES_A_SEASON)
+    return _Window(np.arange(seasons * samples + 1) * (season / samples), season, samples)
 
 
 class _Ending(NamedTuple):
@@ -118,12 +137,11 @@ class _Ending(NamedTuple):
 
 
 def _judge(
-    equations: Equations, state: np.ndarray, time: float, span: float, variable: str | None
-) -> tuple[Attractor, np.ndarray]:
-    """The attractor over one window, and the state at its end."""
-    solver = equations.form.solver
-    elapsed = np.arange(int(span) + 1) if solver.discrete else np.linspace(0, span, _SAMPLES)
-    times = time + elapsed
+    equations: Equations, state: np.ndarray, time: float, window: _Window, variable: str | None
+) -> tuple[Attractor, np.ndarray, float]:
+    """The attractor over one window, and the state and the time at its end."""
+    form, solver = equations.form, equations.form.solver
+    times = time + window.elapsed
     watched = _first_to_move(equations, state, times) if variable is None else equations.form.index(variable)
     most_events = _EVENT_ROOM // len(state) + _SPARE_EVENTS
     path = solver.run(
@@ -131,10 +149,12 @@ def _judge(
     )
     times = times[: len(path.values)]
 
-    ending, lyapunov, zero_one = _ending(equations, path, times, watched), _lyapunov(path, times), math.nan
+    ending, zero_one = _ending(equations, path, times, window, watched), math.nan
+    in_step = slice(None, None, window.samples_a_season)  # a displacement swells and shrinks with the seasons
+    lyapunov = _lyapunov(path.growth[in_step], times[in_step])
     if ending.verdict != "point":
         zero_one = _zero_one(path, watched, solver.discrete)
-    elif not (solver.discrete and equations.form.holds_shares):
+    elif not (window.season or form.maps or (solver.discrete and form.holds_shares)):
         lyapunov = _growth_at_rest(equations, ending.values[0], state)
     found = Attractor(
         ending.verdict,
@@ -147,7 +167,7 @@ def _judge(
         high=dict(zip(equations.variables, ending.values.max(axis=0).tolist(), strict=False)),
         heights=ending.marks[:, watched],
     )
-    return found, path.values[-1]
+    return found, path.values[-1], times[-1]
 
 
 def _first_to_move(equations: Equations, state: np.ndarray, times: np.ndarray) -> int:
@@ -157,16 +177,23 @@ def _first_to_move(equations: Equations, state: np.ndarray, times: np.ndarray) -
     return int(np.argmax(widths >= _WIDE * widths.max()))
 
 
-def _ending(equations: Equations, path: Path, times: np.ndarray, watched: int) -> _Ending:
-    rest = _resting_point(equations, path.values)
+def _ending(equations: Equations, path: Path, times: np.ndarray, window: _Window, watched: int) -> _Ending:
+    rest = _resting_point(equations, path.values, has_equilibria=not (window.season or equations.form.maps))
     if rest is not None:
         return _Ending("point", np.array([rest]), np.array([rest]))
     discrete, later_half = equations.form.solver.discrete, path.values[len(path.values) // 2 :]
     marks, mark_times = (path.values, times) if discrete else (path.events, path.event_times)
-    repeat = _repeat(marks, np.ptp(later_half, axis=0).max())
-    if repeat:
-        turn, period = marks[-repeat:], float(mark_times[-1] - mark_times[-1 - repeat])
-        peaks = _local_peaks(turn[:, watched]) if discrete else repeat
+    width = np.ptp(later_half, axis=0).max()
+    if window.season:  # then it is looked at once a season, since the time of year is part of its state
+        period = window.season * (_repeat(path.values[:: window.samples_a_season], width) or 0)
+        end = times[-1] - _OFF_BEAT * period
+        turn = marks[(end - period < mark_times) & (mark_times <= end)]
+    else:
+        repeat = _repeat(marks, width) or 0
+        period = float(mark_times[-1] - mark_times[-1 - repeat]) if repeat else 0
+        turn = marks[len(marks) - repeat :]
+    if period:
+        peaks = _local_peaks(turn[:, watched]) if discrete else len(turn)
         return _Ending("cycle", np.concatenate([later_half, turn]), turn, period, peaks)
     return _Ending("chaos" if _grows_steadily(path.growth) else "undecided", path.values, marks)
 
@@ -176,9 +203,9 @@ def _once_turned(samples: np.ndarray) -> int:
     return len(samples) // 20
 
 
-def _lyapunov(path: Path, times: np.ndarray) -> float:
+def _lyapunov(growth: np.ndarray, times: np.ndarray) -> float:
     first = _once_turned(times)
-    return float((path.growth[-1] - path.growth[first]) / (times[-1] - times[first]))
+    return float((growth[-1] - growth[first]) / (times[-1] - times[first]))
 
 
 def _grows_steadily(growth: np.ndarray) -> bool:
@@ -198,7 +225,7 @@ def _local_peaks(turn: np.ndarray) -> int:
     return max(1, int(np.sum((turn > np.roll(turn, 1)) & (turn >= np.roll(turn, -1)))))
 
 
-def _resting_point(equations: Equations, values: np.ndarray) -> np.ndarray | None:
+def _resting_point(equations: Equations, values: np.ndarray, has_equilibria: bool) -> np.ndarray | None:
     """The end, if the solution has stopped; or a stable equilibrium that it is visibly closing on."""
     tenth, size = len(values) // 10 + 2, np.abs(values).max() or 1
     late, early = (np.ptp(part, axis=0).max() for part in (values[-tenth:], values[-3 * tenth : -2 * tenth + 1]))
@@ -206,7 +233,7 @@ def _resting_point(equations: Equations, values: np.ndarray) -> np.ndarray | Non
         # A species at a vanishing density that still grows will be back, as in a heteroclinic cycle.
         returning = equations.form.solver.positive and (values[-1] > _GROWING * values[-tenth]).any()
         return None if returning else np.where(np.abs(values[-1]) < _GONE * size, 0, values[-1])
-    if late < _SLOWING * size and late < early:
+    if has_equilibria and late < _SLOWING * size and late < early:
         for root in newton(equations, np.where(np.abs(values[-1:]) < _NEARLY_GONE * size, 0, values[-1:])):
             near = np.abs(root - values[-1]).max() < _BY_FAR * late
             if near and growth_rates(equations, eigenvalues(equations, root))[0] < -NEUTRAL:

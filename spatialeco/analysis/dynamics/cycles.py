@@ -44,11 +44,12 @@ class Cycle:
 
 def in_a_plane(equations: Equations) -> bool:
     """Whether they are two differential equations. Three shares are two, since they sum to 1."""
-    return free_variables(equations) == 2 and not equations.form.solver.discrete
+    return free_variables(equations) == 2 and not equations.form.solver.discrete and equations.approximation != "pair"
 
 
 def find_cycles(equations: Equations, rests: list[Equilibrium]) -> list[Cycle]:
     """Those around these equilibria, the narrowest first."""
+    equations.form.check_steady("limit cycles of their own")
     if not in_a_plane(equations):
         raise InputError("Cycles are traced for two differential equations. Use an orbit diagram.")
     cycles: list[Cycle] = []

@@ -10,6 +10,7 @@ import numpy as np
 
 from spatialeco.analysis.dynamics.newton import change, newton
 from spatialeco.equations.equations import Equations
+from spatialeco.equations.form import Freedom
 from spatialeco.errors import InputError
 
 NEUTRAL = 1e-7  # a growth rate closer to 0 than this is within the Jacobian's error
@@ -20,6 +21,8 @@ _DECADES = (-1.3, 1)  # how far below and above the given start the others lie
 _TWIN_DISTANCES = (-0.1, -0.01, -1e-4, 1e-4, 0.01, 0.1)  # as shares of each variable
 _SAME_WITHIN = 1e-6
 _PUSH, _SMALLEST_PUSH = 1e-6, 1e-8  # for the Jacobian: as a share of the variable, and at least
+_RARE, _RARE_PUSH = 1e-9, 1e-13  # an invader's share of the pairs, and a push that hardly changes its clumping
+_CLUMPING_ROUNDS, _CLUMPED_WITHIN = 8, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +53,7 @@ def equilibria(equations: Equations) -> list[Equilibrium]:
 def search(equations: Equations) -> list[np.ndarray]:
     """The equilibria as points of all the solver's variables, those with the fewest species first."""
     form, count = equations.form, len(equations.form.start)
-    if form.solver.discrete and form.has_slow_loop:
-        raise InputError("Steps with a slow loop never rest. Ask for the equilibria of the ode approximation.")
+    form.check_steady("equilibria")
     found = distinct(newton(equations, _guesses(equations)))
     if found and count <= FEW and not form.is_costly:
         # Near a fold or a corner, an equilibrium has a twin close by that few starts lead to.
@@ -125,19 +127,42 @@ def at_rest(equations: Equations, point: np.ndarray) -> Equilibrium:
 
 def eigenvalues(equations: Equations, point: np.ndarray) -> np.ndarray:
     """At a point, the fastest growing first."""
-    pushes = np.maximum(_PUSH * np.abs(point), _SMALLEST_PUSH)
+    freedom = equations.form.freedom(point)
+    if freedom.invaders:
+        jacobian = _jacobian_for_invaders(equations, point, freedom)
+    else:
+        jacobian = _jacobian(equations, point, freedom, _SMALLEST_PUSH)
+    if not np.isfinite(jacobian).all():
+        return np.full(len(jacobian), complex(np.nan))
+    values = np.linalg.eigvals(jacobian).astype(complex)
+    return values[np.argsort(-growth_rates(equations, values), kind="stable")]
+
+
+def _jacobian(equations: Equations, point: np.ndarray, freedom: Freedom, smallest_push: float) -> np.ndarray:
+    pushes = np.maximum(_PUSH * np.abs(point[freedom.free]), smallest_push)[:, None]
     # A one-sided difference of second order, since a density of 0 has no other side.
     at = equations.form.solver.evaluate(point)
-    near, far = (equations.form.solver.evaluate(point + times * np.diag(pushes)) for times in (1, 2))
-    jacobian = ((4 * near - far - 3 * at) / (2 * pushes[:, None])).T
-    if equations.approximation == "ode":  # shares sum to 1, so the first is no variable of its own
-        jacobian = jacobian[1:, 1:] - jacobian[1:, :1]
-    if not np.isfinite(jacobian).all():
-        return np.full(free_variables(equations), complex(np.nan))
-    values = np.linalg.eigvals(jacobian).astype(complex)
-    fastest_first = np.argsort(-growth_rates(equations, values), kind="stable")
-    # Any others are zeros that come from holding more shares than are free.
-    return values[fastest_first][: free_variables(equations)]
+    near, far = (equations.form.solver.evaluate(point + times * pushes * freedom.directions) for times in (1, 2))
+    return ((4 * near - far - 3 * at) / (2 * pushes))[:, freedom.free].T
+
+
+def _jacobian_for_invaders(equations: Equations, point: np.ndarray, freedom: Freedom) -> np.ndarray:
+    """However rare a species is, its growth depends on how it is clumped. So let it find its own clumping first."""
+    amounts = np.zeros(len(freedom.free))
+    for pairs in freedom.invaders:
+        amounts[pairs] = 1 / len(pairs)
+    for _ in range(_CLUMPING_ROUNDS):
+        jacobian = _jacobian(equations, point + _RARE * amounts @ freedom.directions, freedom, _RARE_PUSH)
+        if not np.isfinite(jacobian).all():
+            break
+        before = amounts.copy()
+        for pairs in freedom.invaders:
+            values, vectors = np.linalg.eig(jacobian[np.ix_(pairs, pairs)])
+            fastest = np.abs(vectors[:, values.real.argmax()])
+            amounts[pairs] = fastest / fastest.sum()
+        if np.abs(amounts - before).max() < _CLUMPED_WITHIN:
+            break
+    return jacobian
 
 
 def free_variables(equations: Equations) -> int:
@@ -168,6 +193,7 @@ def isoclines(
     """
     from contourpy import contour_generator
 
+    equations.form.check_steady("isoclines")
     places = {name: equations.form.index(name) for name, _, _ in (x, y)}
     count = 40 if equations.form.is_costly else 160
     # Just inside the low end, where a density of 0 would be still everywhere.
