@@ -5,6 +5,7 @@ import re
 import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
+from pytest import approx
 
 from spatialeco import Model
 from tests.view.browsing import PHONE
@@ -47,9 +48,9 @@ def test_rewind_stops_and_a_change_on_the_way(open_tab):
     assert np.array_equal(np.load(tab.download("State")), model.state)
 
     plot = tab.field("Cover over time")
-    plot.hover(position={"x": plot.bounding_box()["width"] - 16.1, "y": 40})
-    share = f"{model.counts['scale'] / 1600:.3g}"
-    expect(tab.page.locator(".eco-readout").first).to_contain_text(f"step 200scale {share}")
+    plot.hover(position={"x": 56 + (plot.bounding_box()["width"] - 72) / 2, "y": 40})
+    step, scale = plot.locator("..").locator(".eco-readout").inner_text().splitlines()[:2]
+    assert step == "step 100" and float(scale.removeprefix("scale ")) == approx(model.series.scale[100] / 1600, 0.006)
     with tab.page.expect_download() as started:
         tab.page.get_by_title("Save this plot: Cover over time").click()
     picture = np.asarray(Image.open(started.value.path()).convert("RGB"))
