@@ -1,8 +1,9 @@
 """Options that several commands share. Numbers are taken as text, so that one set of checks words every error."""
 
 import inspect
+import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -31,6 +32,10 @@ SetOption = Annotated[list[str] | None, text("NAME=VALUE", "Change a parameter. 
 StartOption = Annotated[
     list[str] | None, text("STATE=SHARE", "Replace the preset's start; the rest is empty. Repeatable.")
 ]
+StartFileOption = Annotated[Path | None, text("FILE", "Start from a raster of state names or codes.")]
+StopOption = Annotated[list[str] | None, text("STATE", "Stop when this is lost. Repeatable.")]
+EngineOption = Annotated[str, text("kernel|agents", "Both give the same result. [default: kernel]")]
+ThreadsOption = Annotated[str | None, text("N", "The most threads to use. [default: all cores]")]
 SeedOption = Annotated[str | None, text("S", "The random seed. [default: a new one]")]
 OutOption = Annotated[Path | None, text("DIR", "The folder for the results.")]
 WorkersOption = Annotated[str | None, text("N", "How many processes. [default: all cores]")]
@@ -68,16 +73,19 @@ GENERATED = {
     "cover": Annotated[str | None, text("SHARE", "Clustered: the share of cells that are habitat. [default: 0.45]")],
     "patch_scale": Annotated[str | None, text("CELLS", "Clustered: the smoothing length. [default: 1]")],
     "rewiring": Annotated[str | None, text("SHARE", "Small worlds: the share of edges moved. [default: 0.05]")],
-    "species_radius": Annotated[
-        list[str] | None, text("STATE=R", "Points or distances: one species' own radius. Repeatable.")
-    ],
+    "species_radius": Annotated[list[str] | None, text("STATE=R", "One species' own radius. Repeatable.")],
 }
 FROM_FILE = {
     "wrap": _switch("wrap", "Join opposite edges. [default: only in generated habitats]"),
-    "neighbors": Annotated[str | None, text("8|4", "Neighbors of a cell. [default: 8]")],
+    "neighbors": Annotated[str | None, text("8|4|6", "Neighbors of a cell; 6 makes hexagons. [default: 8]")],
     "radius": Annotated[
-        str | None, text("R", "Points or distances: how near neighbors are; metres for degrees and GIS files.")
+        str | None, text("R", "How near neighbors are: in cells on a lattice, and in metres for degrees and GIS files.")
     ],
+    "kernel": Annotated[
+        str | None, text("SHAPE", "Weigh neighbors by distance, up to --radius: exponential, gaussian or power.")
+    ],
+    "kernel_scale": Annotated[str | None, text("D", "The distance over which that weight falls. [default: 1]")],
+    "kernel_power": Annotated[str | None, text("P", "How steeply a power law falls. [default: 3]")],
     "habitat_value": Annotated[
         list[str] | None, text("V", "Raster: a value that is habitat. Repeatable. [default: all but 0]")
     ],
@@ -96,8 +104,9 @@ FROM_FILE = {
     "from_column": Annotated[str | None, text("NAME", "Edges: the column of one end, by name or number.")],
     "to_column": Annotated[str | None, text("NAME", "Edges: the column of the other end.")],
     "weight_column": Annotated[
-        str | None, text("NAME", "Edges: the column in which 0 is no link, or with --radius the distances.")
+        str | None, text("NAME", "Edges: the column of weights, where 0 is no link; with --radius, of distances.")
     ],
+    "weighted": _switch("weighted", "Networks: count each neighbor by the weight of its link."),
     "header": _switch("header", "Whether the first row names the columns."),
     "row_names": _switch("row-names", "Whether the first column names the rows."),
     "separator": Annotated[
@@ -108,6 +117,26 @@ FROM_FILE = {
     "sheet": Annotated[str | None, text("NAME", "The workbook's sheet.")],
     "layer": Annotated[str | None, text("NAME", "The layer of a GIS file, or the file in a zip.")],
     "band": Annotated[str | None, text("N", "The band of a TIFF, from 1.")],
+}
+OF_A_RUN = {
+    "map": Annotated[
+        list[str] | None,
+        text(
+            "PARAMETER=FILE|COLUMN",
+            "Vary it over the habitat: by a raster, a column, 'gradient(START, END)' or 'patchy(MEAN, SPREAD, SCALE)'. "
+            "Repeatable.",
+        ),
+    ],
+    "course": Annotated[
+        list[str] | None,
+        text(
+            "PARAMETER=FILE",
+            "Vary it in time: by a table of step and value, 'cycle(LOW, HIGH, PERIOD)', 'ramp(START, END, STEPS)' or "
+            "'draws(LOW, HIGH)'. Repeatable.",
+        ),
+    ],
+    "continuous": _switch("continuous", "Run in continuous time, with chances as rates. [default: as the model says]"),
+    "fit": Annotated[str | None, text("DIR", "Take the rates, habitat and last census of a fit. Other options win.")],
 }
 
 Command = Callable[..., None]
@@ -140,12 +169,61 @@ def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
         settings["species_radius"] = pairs("--species-radius", settings["species_radius"])
     if "label" in settings:
         settings["label"] = read_labels(settings["label"])
-    return settings
+    varying = {flag: _variations(flag, settings.pop(flag, None)) for flag in ("map", "course")}
+    for name in varying["map"].keys() & varying["course"].keys():
+        raise InputError(f"{name} has both a map and a course, and can have only one. Let another parameter vary.")
+    return _joined(settings, varying["map"] | varying["course"])
+
+
+def _variations(flag: str, items: Sequence[str] | None) -> dict[str, Any]:
+    """What --map or --course gives. Text that names no kind is a file, or a column.
+
+    >>> {name: str(each) for name, each in _variations("map", ["death=soil.tif", "birth=gradient(0, 1)"]).items()}
+    {'death': 'map(soil.tif)', 'birth': 'gradient(start=0, end=1)'}
+    """
+    if not items:
+        return {}
+    from spatialeco.rules.variation.courses import Course
+    from spatialeco.rules.variation.maps import Map, OverSpace
+    from spatialeco.rules.variation.reading import kind_in, parse
+
+    found, of_file = {}, Map if flag == "map" else Course
+    for name, value in _parameters(f"--{flag}", items).items():
+        if not value or re.fullmatch(r"[-+]?\d*[.,]\d+", value):
+            raise InputError(f"--{flag} {name}={value} names no file. For one value throughout, use --set.")
+        is_misspelled = re.fullmatch(r"[A-Za-z]+\(.*\d.*,.*\)", value)  # unlike a column such as girth(cm)
+        found[name] = parse(value) if kind_in(value) or is_misspelled else of_file(value)
+        meant = "map" if isinstance(found[name], OverSpace) else "course"
+        if meant != flag:
+            raise InputError(f"{found[name]} is a {meant}. Give it with --{meant}.")
+    return found
+
+
+def given(set_: Sequence[str] | None, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """What --set gives, with the command's other settings."""
+    return _joined(assignments(set_), settings)
+
+
+def _joined(some: Mapping[str, Any], others: Mapping[str, Any]) -> dict[str, Any]:
+    for name in some.keys() & others.keys():
+        if hasattr(others[name], "SETTINGS"):
+            raise InputError(f"{name} is given twice, as {some[name]} and as {others[name]}. Keep one.")
+    return {**some, **others}
+
+
+def starting_of(start: Sequence[str] | None, start_file: Path | None, settings: Mapping[str, Any]) -> Any:
+    if sum(map(bool, (start, start_file, settings.get("state_column")))) > 1:
+        raise InputError("--start, --start-file and --state-column each give the whole start. Keep one.")
+    return start_file or pairs("--start", start) or None
 
 
 def assignments(items: Sequence[str] | None) -> dict[str, Any]:
     """What --set gives."""
-    found = pairs("--set", items)
+    return _parameters("--set", items)
+
+
+def _parameters(flag: str, items: Sequence[str] | None) -> dict[str, Any]:
+    found = pairs(flag, items)
     for name in found:
         if name in _NOT_PARAMETERS:
             raise InputError(f"{name} is not a parameter. See --help for its own option.")

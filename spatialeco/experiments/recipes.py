@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+import re
 import shlex
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from spatialeco.experiments.varying import is_from_python
 from spatialeco.habitats.settings import READERS, size_text
 from spatialeco.models.catalog import is_model_file
+from spatialeco.rules.variation.base import Variation
+from spatialeco.rules.variation.maps import OverSpace
 from spatialeco.simulation.portable import is_built_in
 from spatialeco.simulation.setup import START, Setup
 
@@ -19,7 +23,9 @@ if TYPE_CHECKING:  # saving a run need not load the solver
 def run_command(setup: Setup, steps: int, stop_when_extinct: Sequence[str] = (), seeded: bool = True) -> str:
     words = ["spatialeco", "run", setup.model, "--preset", setup.preset]
     for name, value in setup.departures().items():
-        if name in setup.values:
+        if isinstance(value, Variation):
+            words += _variation(name, value)
+        elif name in setup.values:
             words += _assignments("--set", {name: value})
         else:
             words += _option(name, value)
@@ -34,6 +40,7 @@ def run_command(setup: Setup, steps: int, stop_when_extinct: Sequence[str] = (),
 def can_be_named(setup: Setup) -> bool:
     """Whether a command can name all of it. It cannot name a rule, a habitat or a map that was made in Python."""
     are_words = isinstance(setup.habitat["habitat"], str) and isinstance(setup.start, Mapping | str)
+    are_words = are_words and not any(map(is_from_python, setup.values.values()))
     return (is_built_in(setup.rule) or is_model_file(setup.model)) and are_words
 
 
@@ -90,7 +97,10 @@ def link_fields(values: Mapping[str, Any]) -> dict[str, str]:
 
 def keywords(values: Mapping[str, Any]) -> str:
     """As the arguments of a call. Python has no literal for infinity, but every parameter reads it from text."""
-    literals = {name: "inf" if value == math.inf else value for name, value in values.items()}
+    literals = {
+        name: str(value) if isinstance(value, Variation) or value == math.inf else value
+        for name, value in values.items()
+    }
     return ", ".join(f"{name}={value!r}" for name, value in literals.items())
 
 
@@ -98,7 +108,14 @@ def exact_text(value: Any) -> str:
     """Text from which a parameter's value is read back exactly."""
     if isinstance(value, tuple):  # a matrix
         return ";".join(",".join(map(str, row)) for row in value)
-    return str(value).lower()
+    return str(value) if isinstance(value, Variation) else str(value).lower()
+
+
+def _variation(name: str, value: Variation) -> list[str]:
+    """A file or a column with a plain name stands bare, as users write it."""
+    flag = "map" if isinstance(value, OverSpace) else "course"
+    bare = re.fullmatch(rf"{flag}\(([^(),=]*[A-Za-z][^(),=]*)\)", str(value))
+    return [f"--{flag}", f"{name}={bare[1] if bare else value}"]
 
 
 def _assignments(flag: str, values: Mapping[str, Any]) -> list[str]:

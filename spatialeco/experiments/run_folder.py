@@ -5,6 +5,7 @@ import json
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,7 +20,8 @@ from spatialeco.habitats.habitat import Habitat
 from spatialeco.habitats.settings import resolve
 from spatialeco.models.catalog import is_model_file
 from spatialeco.rules.model_file import files_read_by
-from spatialeco.simulation.setup import checksum
+from spatialeco.rules.variation.maps import Map
+from spatialeco.simulation.setup import Setup, checksum
 from spatialeco.simulation.simulation import Simulation, workings_of
 from spatialeco.storage import check_output, check_stamp, replacing, stamp, to_json
 
@@ -59,6 +61,8 @@ def write_record(folder: Path, record: Mapping[str, Any]) -> None:
 def save_run(model: Simulation, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
     """Write series.csv, final.npy, run.json and summary.png, as `spatialeco run` does.
 
+    Courses are written to followed.csv, and a map that was an array to map_NAME.npy.
+
     >>> from spatialeco import Model
     >>> save_run(Model("predator-prey", size=10), "start")
     >>> sorted(path.name for path in Path("start").iterdir())
@@ -69,13 +73,16 @@ def save_run(model: Simulation, folder: str | os.PathLike[str], *, overwrite: bo
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "patterns.csv").unlink(missing_ok=True)  # of the run that this one replaces
     workings = workings_of(model)
-    counts, setup = workings.history.rows, workings.setup
+    counts, setup = workings.history.rows, _with_arrays_stored(workings.setup, model.habitat, folder)
+    _write_courses(model, folder / "followed.csv")
     steps = np.arange(model.steps + 1 - len(counts), model.steps + 1)
     write_series(folder / "series.csv", ["step", *model.rule.states], np.column_stack([steps, counts]), "%d")
     with replacing(folder / "final.npy") as scratch:
         np.save(scratch, workings.state)
     record: dict[str, Any] = stamp("run") | setup.record() | {"species": model.rule.species}
     record |= {"steps": model.steps, "extinctions": model.extinctions}
+    if setup.continuous:
+        record["extinction_times"] = model.extinction_times
     if is_model_file(setup.model):
         record["sha256"] |= files_read_by(setup.model)
     is_repeatable = workings.repeatable and can_be_named(setup)
@@ -85,6 +92,29 @@ def save_run(model: Simulation, folder: str | os.PathLike[str], *, overwrite: bo
     from spatialeco.plots.style import save
 
     save(plot_run(model), folder / "summary.png")
+
+
+def _with_arrays_stored(setup: Setup, habitat: Habitat, folder: Path) -> Setup:
+    """A map that was an array becomes a file in the folder, so that a command can name it."""
+    values = dict(setup.values)
+    for name, value in values.items():
+        if isinstance(value, Map) and isinstance(value.source, np.ndarray):
+            path = folder / f"map_{name}.npy"
+            with replacing(path) as scratch:
+                np.save(scratch, value.source.reshape(habitat.shape))
+            values[name] = replace(value, source=str(path))
+    return replace(setup, values=values)
+
+
+def _write_courses(model: Simulation, path: Path) -> None:
+    """The value on each step, of the courses that the run has followed from its start."""
+    workings = workings_of(model)
+    steps = range(workings.history.first_step, model.steps + 1)
+    first, courses = workings.setup.values, workings.world.courses(steps)
+    courses = {name: values for name, values in courses.items() if model.parameters[name] == first[name]}
+    path.unlink(missing_ok=True)  # of the run that this one replaces
+    if courses:
+        write_table(path, ["step", *courses], zip(steps, *courses.values(), strict=True))
 
 
 def save_solution(equations: "Equations", series: "pd.DataFrame", tolerance: float, folder: Path) -> None:

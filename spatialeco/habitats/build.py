@@ -14,7 +14,7 @@ from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.files.contents import Contents, Distances, Options, Points, Raster, Reading, Upload
 from spatialeco.habitats.files.telling import Report
 from spatialeco.habitats.habitat import Graph, Habitat, Lattice, WellMixed
-from spatialeco.habitats.settings import FILE_OPTIONS, is_generated, kernel_in, resolve
+from spatialeco.habitats.settings import FILE_OPTIONS, OF_REACH, is_generated, kernel_in, resolve
 from spatialeco.habitats.weights import DispersalKernel
 
 _OF_RASTERS = ("habitat_value", "wrap")
@@ -49,7 +49,7 @@ def build(settings: Mapping[str, Any], seed: int) -> Built:
     if is_generated(source):
         built = Built(_generated(settings, seed))
     elif isinstance(source, Habitat):
-        _refuse(settings, ["label", "kernel"], "a habitat that is already built")
+        _refuse(settings, ["label", "weighted", *OF_REACH], "a habitat that is already built")
         built = Built(source)
     else:
         contents, _ = read_contents(settings)

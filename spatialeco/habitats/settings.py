@@ -157,7 +157,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
 }
 # In a preset, these speak only of its own file. Otherwise they are parameters that happen to have such a name.
 _OF_ONE_FILE = {"weighted", "band", "layer", "label", "separator", "start_date"}
-_OF_REACH = ("radius", "species_radius", "kernel", "kernel_scale", "kernel_power")
+OF_REACH = ("radius", "species_radius", "kernel", "kernel_scale", "kernel_power")
 
 
 def is_generated(habitat: object) -> bool:
@@ -167,12 +167,12 @@ def is_generated(habitat: object) -> bool:
 def defaults(habitat: object) -> dict[str, Any]:
     """The settings that apply to this habitat, with their defaults."""
     if not is_generated(habitat):
-        unset = [*_OF_REACH, "habitat_value", "label", *FILE_OPTIONS]
+        unset = [*OF_REACH, "habitat_value", "label", *FILE_OPTIONS]
         return {"habitat": habitat, "wrap": False, "neighbors": 8, "rewiring": 0.0} | dict.fromkeys(unset)
     kind = str(habitat)
     applying: dict[str, Any] = {"habitat": kind, "size": (100, 100), "neighbors": 8}
     if kind != "well-mixed":
-        applying |= {"wrap": WRAP.default} | dict.fromkeys(_OF_REACH)
+        applying |= {"wrap": WRAP.default} | dict.fromkeys(OF_REACH)
     if "clustered" in kind:
         applying |= {"cover": COVER.default, "patch_scale": PATCH_SCALE.default}
     if "small-world" in kind:
@@ -205,7 +205,7 @@ def resolve(given: Mapping[str, Any], preset: Mapping[str, Any]) -> dict[str, An
     if not _is_the_presets_file(habitat, preset):
         from_preset -= _OF_ONE_FILE
     if "habitat" in preset and is_generated(habitat) != is_generated(preset["habitat"]):
-        from_preset -= set(_OF_REACH)  # cells are no metres
+        from_preset -= set(OF_REACH)  # cells are no metres
     applying |= {name: READERS[name](preset[name]) for name in from_preset}
     settings = {name: value for name, value in (applying | given).items() if value is not None}
     return _with_whole_kernel(settings, given)

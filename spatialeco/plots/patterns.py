@@ -9,14 +9,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
+from spatialeco.analysis.patterns.geometry import is_hexagonal
 from spatialeco.analysis.patterns.patches import find_patches
 from spatialeco.analysis.patterns.pattern import Pattern
 from spatialeco.habitats.habitat import Habitat
+from spatialeco.habitats.stencil import HEXAGON_ROW_HEIGHT
+from spatialeco.plots.picture import Painter
 from spatialeco.plots.style import GREY, INK, panels
 from spatialeco.rules.declaration import EMPTY_COLOR, OUTSIDE_COLOR, PALETTE
 
 _MOST_PIXELS, _MOST_DOTS, _MOST_LINES = 1500, 100_000, 50_000
-_OTHER, _CHOSEN, _LARGEST, _OUTSIDE = range(4)  # kinds of site, in the order of their colors
+_OTHER, _CHOSEN, _LARGEST, _OUTSIDE, _NO_CELL = range(5)  # kinds of site, in the order of their colors
 _PATCH_COLOR, _LARGEST_COLOR = PALETTE[4], PALETTE[7]
 _LEAST_POWER = 1e-3  # that a logarithmic axis shows
 _LAW_STYLES = {"power law": PALETTE[0], "truncated power law": PALETTE[2], "exponential": PALETTE[5]}
@@ -31,23 +34,29 @@ def draw_patches(axes: Axes, habitat: Habitat, chosen: np.ndarray, outside: str 
     if habitat.mask is not None:
         kinds[~habitat.mask] = _OUTSIDE
     if chosen.ndim == 2:
-        _draw_cells(axes, kinds, outside)
+        _draw_cells(axes, habitat, kinds, outside)
     else:
         _draw_graph(axes, habitat, kinds)
 
 
-def _draw_cells(axes: Axes, kinds: np.ndarray, outside: str) -> None:
-    colors = np.array([to_rgb(each) for each in (EMPTY_COLOR, _PATCH_COLOR, _LARGEST_COLOR, outside)])
-    every = max(kinds.shape) // _MOST_PIXELS + 1
+def _draw_cells(axes: Axes, habitat: Habitat, kinds: np.ndarray, outside: str) -> None:
+    colors = np.array([to_rgb(each) for each in (EMPTY_COLOR, _PATCH_COLOR, _LARGEST_COLOR, outside, "white")])
     rows, columns = kinds.shape
-    axes.imshow(colors[kinds[::every, ::every]], extent=(-0.5, columns - 0.5, rows - 0.5, -0.5))
+    if is_hexagonal(habitat):
+        pixels = Painter(habitat, _MOST_PIXELS).values(kinds).filled(_NO_CELL)
+        axes.imshow(colors[pixels], extent=(-0.5, columns, rows - 1 / 3, -2 / 3), aspect=HEXAGON_ROW_HEIGHT)
+    else:
+        every = max(kinds.shape) // _MOST_PIXELS + 1
+        axes.imshow(colors[kinds[::every, ::every]], extent=(-0.5, columns - 0.5, rows - 0.5, -0.5))
     axes.set(xlabel="column", ylabel="row")
 
 
 def _draw_graph(axes: Axes, habitat: Habitat, kinds: np.ndarray) -> None:
     places, every = habitat.positions, habitat.cells // _MOST_DOTS + 1
     if len(habitat.adjacency.targets) <= 2 * _MOST_LINES:
-        axes.add_collection(LineCollection(list(places[habitat.adjacency.edges()]), colors=GREY, linewidths=0.4))
+        weights = habitat.adjacency.edge_weights()
+        widths = 0.4 if weights is None else 0.1 + 1.5 * weights / weights.max(initial=0)
+        axes.add_collection(LineCollection(list(places[habitat.adjacency.edges()]), colors=GREY, linewidths=widths))
     colors = np.array([GREY, _PATCH_COLOR, _LARGEST_COLOR, "white"])[kinds[::every]]
     axes.scatter(places[::every, 0], places[::every, 1], s=_dot_area(habitat.cells), c=colors, linewidths=0, zorder=3)
     axes.set(aspect="equal", xlabel="x", ylabel="y")

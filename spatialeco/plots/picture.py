@@ -1,14 +1,17 @@
-"""A state as pixels: cells on a grid, or dots at a graph's positions."""
+"""A state as pixels: squares or hexagons on a grid, or dots at a graph's positions."""
 
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
+from spatialeco.analysis.patterns.geometry import is_hexagonal
 from spatialeco.habitats.habitat import Habitat
+from spatialeco.habitats.stencil import HEXAGON_ROW_HEIGHT as ROW_HEIGHT
 from spatialeco.rules.declaration import EMPTY_COLOR, OUTSIDE_COLOR
 from spatialeco.rules.rule import OUTSIDE, Rule
 
 _PAPER, _INK = 253, 254  # spare codes, for the caption
 _SAMPLED_DOTS = 2000
+_TO_A_CORNER = 3**-0.5  # from the middle of a hexagon that is 1 wide
 # The caption, in pixels:
 _FONT_SIZE, _LINE_HEIGHT, _MARGIN, _LEAST_WIDTH = 14, 22, 6, 240
 _ROOM_FOR_THE_STEP, _ROOM_FOR_A_KEY = 100.0, 30
@@ -39,13 +42,31 @@ class Painter:
 
     def __init__(self, habitat: Habitat, pixels: int = 600) -> None:
         self._background: np.ndarray | None = None
-        if len(habitat.shape) == 2:
+        self._has_dots = len(habitat.shape) != 2
+        if is_hexagonal(habitat):
+            self._place_hexagons(habitat.shape, pixels)
+        elif len(habitat.shape) == 2:
             longest = max(habitat.shape)
             scale = pixels // longest or pixels / longest
             rows, columns = ((np.arange(max(1, int(side * scale))) / scale).astype(int) for side in habitat.shape)
             self._site_at = rows[:, None] * habitat.shape[1] + columns
         else:
             self._place_dots(habitat.positions, pixels)
+
+    def _place_hexagons(self, shape: tuple[int, ...], pixels: int) -> None:
+        """A pixel belongs to the nearest middle of a cell, which is in the row above it or the row below."""
+        rows, columns = shape
+        width, height = columns + 0.5, (rows - 1) * ROW_HEIGHT + 2 * _TO_A_CORNER
+        pixel = max(width, height) / pixels
+        x = np.arange(pixel / 2, max(width, pixel), pixel) - 0.5
+        y = np.arange(pixel / 2, max(height, pixel), pixel)[:, None] - _TO_A_CORNER
+        row = np.floor(y / ROW_HEIGHT) + np.array([0, 1])[:, None, None]
+        across = x - row % 2 / 2
+        column = np.rint(across)
+        above, below = np.hypot(across - column, y - row * ROW_HEIGHT)
+        row, column = (np.where(above <= below, *each).astype(int) for each in (row, column))
+        self._background = (row < 0) | (row >= rows) | (column < 0) | (column >= columns)
+        self._site_at = np.where(self._background, 0, row * columns + column)
 
     def _place_dots(self, places: np.ndarray, pixels: int) -> None:
         from scipy.spatial import cKDTree
@@ -65,9 +86,13 @@ class Painter:
             codes[self._background] = _PAPER
         return codes
 
+    def values(self, cells: np.ndarray) -> np.ma.MaskedArray:
+        """Any value of each cell, masked where a pixel shows none."""
+        return np.ma.masked_array(cells.ravel()[self._site_at], False if self._background is None else self._background)
+
     def image(self, rule: Rule, state: np.ndarray) -> Image.Image:
         image = Image.fromarray(self.codes(state))
-        palette = rule.palette.values() if self._background is None else map(on_white, rule.palette.values())
+        palette = map(on_white, rule.palette.values()) if self._has_dots else rule.palette.values()
         colors = dict(enumerate(palette)) | {
             OUTSIDE: OUTSIDE_COLOR,
             _PAPER: "white",

@@ -1,13 +1,18 @@
 """The figure of one run: its last state beside its time series."""
 
+from functools import partial
+from itertools import zip_longest
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from spatialeco.analysis.hysteresis import followed_ramps
 from spatialeco.habitats.habitat import Habitat
 from spatialeco.plots.picture import Painter
 from spatialeco.plots.style import GREY, legend_below, panels
+from spatialeco.plots.varying import draw_course, draw_loops, draw_parameter_map
 from spatialeco.rules.rule import Rule
 from spatialeco.simulation.simulation import Simulation, workings_of
 
@@ -52,10 +57,25 @@ def state_legend(figure: Figure, rule: Rule, states: tuple[str, ...] = ()) -> No
 
 
 def plot_run(model: Simulation) -> Figure:
-    """The model's state, and the cover of each species over time with extinctions marked."""
-    figure, (left, right) = panels(1, 2, (5, 4.4), width_ratios=[1, 1.35])
+    """The model's state, and the cover of each species over time with extinctions marked.
+
+    Maps are drawn below the state, and courses below the cover.
+    """
+    below_state = [partial(draw_parameter_map, name=name) for name in workings_of(model).world.maps]
+    below_state += [partial(draw_loops, name=name, ramp=ramp) for name, ramp in followed_ramps(model).items()]
+    below_cover = [partial(draw_course, name=name) for name in workings_of(model).world.courses(range(0))]
+    rows = 1 + max(len(below_state), len(below_cover))
+    figure, axes = panels(rows, 2, (5, 4.4 if rows == 1 else 3.7), width_ratios=[1, 1.35])
+    left, right = axes[:2]
     draw_state(left, model.rule, model.habitat, workings_of(model).state, f"step {model.steps}")
     draw_cover(right, model)
-    right.set_title(f"{model.rule.name}, seed {model.seed}", fontsize=10, parse_math=False)
+    clock = " in continuous time" if workings_of(model).world.continuous else ""
+    right.set_title(f"{model.rule.name}{clock}, seed {model.seed}", fontsize=10, parse_math=False)
+    for column, drawings in enumerate((below_state, below_cover)):
+        for panel, draw in zip_longest(axes[2 + column :: 2], drawings):
+            if draw is None:
+                panel.set_axis_off()
+            else:
+                draw(panel, model)
     state_legend(figure, model.rule)
     return figure

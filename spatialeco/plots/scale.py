@@ -1,6 +1,7 @@
 """Where the values of a setting stand along an axis: numbers to scale, words in a row, and infinity past a break."""
 
 import math
+import re
 from typing import Literal
 
 import numpy as np
@@ -22,6 +23,11 @@ def is_numeric(values: pd.Series) -> bool:
 
 def tick_text(value: object) -> str:
     return "∞" if value == math.inf else as_cell(value)
+
+
+def _on_lines(word: str) -> str:
+    """Broken after hyphens, and between the settings of a map or a course."""
+    return re.sub(r"(?<=[a-z]-)(?=[a-z])|(?<=\()|(?<=[,;]) ", "\n", word)
 
 
 def _spans_decades(values: list[float]) -> bool:
@@ -69,7 +75,7 @@ class Scale:
         axis = axes.xaxis if along == "x" else axes.yaxis
         axis.set_label_text(self.name)
         if self.in_words:
-            words = [tick_text(value).replace("-", "-\n") for value in self._places]
+            words = [_on_lines(tick_text(value)) for value in self._places]
             axis.set_ticks(range(len(words)), words, parse_math=False)
             axes.set(**{f"{along}lim": (-0.5, len(words) - 0.5)})
             return

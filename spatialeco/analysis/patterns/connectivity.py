@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from spatialeco.analysis.patterns.geometry import edges_of
 from spatialeco.analysis.patterns.patches import components, find_patches
 from spatialeco.errors import InputError
 from spatialeco.habitats.generate import check_radius, within_radius
@@ -16,25 +17,22 @@ _SAMPLED_POINTS = 2000
 _NEAREST = 10  # of a point's neighbors are asked for, since some may lie right on it
 
 
-def _degrees(habitat: Habitat, inside: np.ndarray) -> np.ndarray:
+def _around(habitat: Habitat, inside: np.ndarray, by_weight: bool = False) -> np.ndarray:
+    """The number of each site's neighbors, or their summed weight."""
     if not isinstance(habitat, Lattice):
-        return habitat.adjacency.degrees[inside.ravel()]
-    padded = inside
-    for axis, wraps in enumerate(habitat.wraps):
-        margins = [(0, 0), (0, 0)]
-        margins[axis] = (1, 1)
-        padded = np.pad(padded, margins, "wrap" if wraps else "constant")
-    degrees, (rows, columns) = np.zeros(habitat.shape, np.uint8), habitat.shape
-    for down, right in habitat.forward_steps:
-        for sign in (1, -1):
-            degrees += padded[1 + sign * down :, 1 + sign * right :][:rows, :columns]
-    return degrees[inside]
+        links = habitat.adjacency
+        return (np.bincount(links.sources, links.weights, links.sites) if by_weight else links.degrees)[inside.ravel()]
+    totals = np.zeros(habitat.shape, float if by_weight else np.min_scalar_type(habitat.stencil.size))
+    for edges in edges_of(habitat):
+        for one, other in ((edges.here, edges.there), (edges.there, edges.here)):
+            totals[one] += edges.weight * inside[other] if by_weight else inside[other]
+    return totals[inside]
 
 
 def describe(habitat: Habitat) -> dict[str, Any]:
     inside = np.ones(habitat.shape, bool) if habitat.mask is None else habitat.mask
-    degrees, sizes = _degrees(habitat, inside), find_patches(habitat, inside).sizes
-    return {
+    degrees, sizes = _around(habitat, inside), find_patches(habitat, inside).sizes
+    facts: dict[str, Any] = {
         "sites": habitat.sites,
         "edges": int(degrees.sum(dtype=np.int64)) // 2,
         "patches": len(sizes),
@@ -44,6 +42,10 @@ def describe(habitat: Habitat) -> dict[str, Any]:
         "mean_degree": float(degrees.mean()),
         "highest_degree": int(degrees.max()),
     }
+    if habitat.grain is not None:
+        weights = _around(habitat, inside, by_weight=True)
+        facts |= {"lowest_weight": weights.min(), "mean_weight": weights.mean(), "highest_weight": weights.max()}
+    return facts
 
 
 def _usual_gap(tree: cKDTree, places: np.ndarray) -> float:

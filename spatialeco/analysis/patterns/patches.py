@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
+from spatialeco.analysis.patterns.geometry import edges_of, is_hexagonal
 from spatialeco.habitats.habitat import Habitat, Lattice
 
 
@@ -35,8 +36,7 @@ def components(nodes: int, edges: np.ndarray) -> np.ndarray:
 
 
 def _on_lattice(lattice: Lattice, chosen: np.ndarray) -> Patches:
-    reach = 2 if lattice.neighbors == 8 else 1  # in steps along rows and columns
-    labels, count = ndimage.label(chosen, ndimage.generate_binary_structure(2, reach))
+    labels, count = _within_the_sides(lattice, chosen)
     seams = _seams(lattice, labels)
     if len(seams):
         labels = components(count + 1, seams[:, :2])[labels]  # 0 joins nothing, so it stays 0
@@ -49,19 +49,30 @@ def _on_lattice(lattice: Lattice, chosen: np.ndarray) -> Patches:
     return Patches(labels, np.bincount(labels.ravel())[1:], crosses or _winds(seams))
 
 
+def _within_the_sides(lattice: Lattice, chosen: np.ndarray) -> tuple[np.ndarray, int]:
+    """Labels and their count, were there no wrapping. SciPy joins squares that touch, and other edges join those."""
+    hexagonal = is_hexagonal(lattice)
+    has_corners = not hexagonal and lattice.stencil.size >= 8
+    labels, count = ndimage.label(chosen, ndimage.generate_binary_structure(2, 2 if has_corners else 1))
+    for edges in edges_of(lattice):
+        squares_touch = not hexagonal and edges.distance < 2
+        if count > 1 and not squares_touch and not any(edges.turns):
+            one, other = labels[edges.here], labels[edges.there]
+            apart = (one != other) & chosen[edges.here] & chosen[edges.there]
+            if apart.any():
+                joined = components(count + 1, np.column_stack([one[apart], other[apart]]))
+                labels, count = joined[labels], int(joined.max())
+    return labels, count
+
+
 def _seams(lattice: Lattice, labels: np.ndarray) -> np.ndarray:
     """Rows of (patch, patch, turns down, turns right) for the edges that wrap around."""
-    rows, columns = lattice.shape
-    border = np.ones(lattice.shape, bool)
-    border[1:-1, 1:-1] = False
-    row, column = np.nonzero(border)
-    found = []
-    for down, right in lattice.forward_steps:
-        (turns_down, to_row), (turns_right, to_column) = np.divmod(row + down, rows), np.divmod(column + right, columns)
-        seams = np.column_stack([labels[row, column], labels[to_row, to_column], turns_down, turns_right])
-        joins_patches, turned = seams[:, :2].all(axis=1), seams[:, 2:] != 0
-        only_where_it_wraps = (turned <= lattice.wraps).all(axis=1)
-        found.append(seams[joins_patches & turned.any(axis=1) & only_where_it_wraps])
+    found = [np.empty((0, 4), np.int64)]
+    for edges in edges_of(lattice):
+        if any(edges.turns):
+            ends = np.column_stack([labels[edges.here].ravel(), labels[edges.there].ravel()])
+            ends = np.unique(ends[ends.all(axis=1)], axis=0)
+            found.append(np.column_stack([ends, np.tile(edges.turns, (len(ends), 1))]))
     return np.unique(np.concatenate(found), axis=0)
 
 

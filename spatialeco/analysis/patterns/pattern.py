@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spatialeco.analysis.patterns import spirals, waves
+from spatialeco.analysis.patterns.geometry import edges_of
 from spatialeco.analysis.patterns.patches import Patches, find_patches
 from spatialeco.analysis.patterns.size_laws import SizeLaw, fit_size_laws
 from spatialeco.analysis.patterns.snapshot import Snapshot, of_raster, of_run
@@ -51,7 +52,7 @@ class Pattern:
 
     state: the chosen state or states of a model (default: all species), or values of a raster (all but 0).
     later: for a raster's turnover, the same place at a later time.
-    settings: for a raster, `wrap`, `neighbors` and the options for reading a file.
+    settings: for a raster, `wrap`, `neighbors`, `radius`, the kernel and the options for reading a file.
 
     A statistic that has no meaning here, such as the length of a pattern on a graph, is NaN.
 
@@ -87,17 +88,19 @@ class Pattern:
 
     @cached_property
     def _pairs(self) -> np.ndarray:
-        """The shares of edges with none, one and both of their ends chosen."""
+        """The shares of edges with none, one and both of their ends chosen. An edge counts by its weight."""
         habitat = self.snapshot.habitat
         marks = self.chosen.view(np.uint8)
         if habitat.mask is not None:
             marks = np.where(habitat.mask, marks, _NO_SITE)
+        edges = np.zeros(3)
         if isinstance(habitat, Lattice):
-            ends = [habitat.pairs(marks, *step) for step in habitat.forward_steps]
+            for each in edges_of(habitat):
+                sums = marks[each.here] + marks[each.there]
+                edges += [each.weight * np.count_nonzero(sums == chosen) for chosen in range(3)]
         else:
-            ends = [tuple(marks.ravel()[habitat.adjacency.edges().T])]
-        sums = [one + other for one, other in ends]
-        edges = np.array([sum(np.count_nonzero(each == chosen) for each in sums) for chosen in range(3)])
+            links = habitat.adjacency
+            edges += np.bincount(marks.ravel()[links.edges()].sum(axis=1, dtype=int), links.edge_weights(), 3)[:3]
         return edges / (edges.sum() or math.nan)
 
     @property

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from spatialeco.errors import InputError, unknown
-from spatialeco.habitats.build import read_contents
+from spatialeco.habitats.build import lattice_of, read_contents
 from spatialeco.habitats.files.contents import Raster
-from spatialeco.habitats.habitat import Habitat, Lattice
+from spatialeco.habitats.habitat import Habitat
 from spatialeco.habitats.settings import resolve
 from spatialeco.rules.rule import OUTSIDE
 from spatialeco.simulation.simulation import Simulation, fork, workings_of
@@ -53,7 +53,7 @@ def of_raster(source: Any, values: Any, later: Any, given: Mapping[str, Any]) ->
     settings = resolve({"read_as": "raster", **given, "habitat": source, "habitat_value": values}, {})
     raster = _read_raster(settings)
     inside = None if raster.missing is None or not raster.missing.any() else ~raster.missing
-    habitat = Lattice(raster.values.shape, inside, settings["wrap"], settings["neighbors"])
+    habitat = lattice_of(raster.values.shape, inside, settings)
     wanted, held = settings.get("habitat_value", ()), raster.held()
     three = next((list(each) for each in (wanted, held[held != 0], held) if len(each) == 3), [])
     snapshot = Snapshot(habitat, raster.values, raster.mask(wanted), three)

@@ -11,7 +11,7 @@ NOISES = ("lognormal", "Weibull")
 _LOG_LOG_2 = math.log(math.log(2))  # moves Weibull noise to a median of 0
 _HIGHEST_LOG_HAZARD = 12  # it is continued as a line beyond, which no good fit reaches
 _LEAST_FIRST_SPREAD = 0.3
-_HALF_A_STEP = 0.5  # in place of a time of 0, which has no logarithm
+_HALF_A_STEP = 0.5
 _SPREAD_BOUNDS = [(-7.0, 3.0), (-4.0, 4.0)]  # of log spread: at the lowest x, and its change to the highest
 
 # From coefficients to the log median at each distinct x (inf: never), and its derivatives by them.
@@ -22,6 +22,11 @@ class Fit(NamedTuple):
     coefficients: np.ndarray
     log_likelihood: float
     covariance: Callable[[], np.ndarray]
+
+
+def shortest_time(times: np.ndarray) -> float:
+    """What a time of 0 stands as, since it has no logarithm. An exact time may be less than half a step."""
+    return float(times[times > 0].min(initial=_HALF_A_STEP))
 
 
 def straight(*columns: np.ndarray) -> Curve:
@@ -38,7 +43,7 @@ class Times:
     def __init__(self, x: np.ndarray, time: np.ndarray, ended: np.ndarray) -> None:
         rows, self._weights = np.unique(np.column_stack([x, time, ended]), axis=0, return_counts=True)
         self.values, self._at = np.unique(rows[:, 0], return_inverse=True)
-        self._log_time, self._ended = np.log(rows[:, 1].clip(_HALF_A_STEP)), rows[:, 2] > 0
+        self._log_time, self._ended = np.log(rows[:, 1].clip(shortest_time(time))), rows[:, 2] > 0
         self.with_endings = np.bincount(self._at, self._ended) > 0
         low, high = self.values[self.with_endings][[0, -1]]
         self.highest_with_endings = float(high)

@@ -175,7 +175,7 @@ class Evidence:
         return notes
 
 
-def _is_lost_before(losses: Mapping[str, int], one: str, other: str) -> bool:
+def _is_lost_before(losses: Mapping[str, float], one: str, other: str) -> bool:
     return one in losses and (other not in losses or losses[one] < losses[other])
 
 

@@ -27,7 +27,10 @@ class _Curve(NamedTuple):
 
 
 def finished(results: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    """The runs that did not fail, with `ended` true for an extinction and `victim` its species, if that is named."""
+    """The runs that did not fail, with `ended` true for an extinction and `victim` its species, if that is named.
+
+    Where a run has an `exact_time`, that is its time.
+    """
     if not isinstance(results, pd.DataFrame):
         raise InputError("The results must be a DataFrame. For a sweep's folder, use read_results(folder).")
     if results.attrs.get("stop_when_extinct") == []:
@@ -38,6 +41,8 @@ def finished(results: pd.DataFrame, *columns: str) -> pd.DataFrame:
     runs = results[results.time.notna()]
     if runs.empty or runs.time.dtype.kind not in "iuf" or not np.isfinite(runs.time).all() or runs.time.min() < 0:
         raise InputError("The results need at least one run, and each time must be a number from 0 up.")
+    if "exact_time" in runs:
+        runs = runs.assign(time=pd.to_numeric(runs.exact_time).fillna(runs.time))
     codes, values = pd.factorize(runs.extinct, use_na_sentinel=False)
     ended, victims = zip(*map(_read_ending, values), strict=True)
     return runs.assign(ended=np.array(ended)[codes], victim=np.array(victims)[codes])
@@ -100,6 +105,7 @@ def survival(results: pd.DataFrame, by: By = (), horizon: float | None = None) -
     """A row for each group: how many runs ended, the median and the restricted mean, and who died first.
 
     `extinct` names the species that a run lost, or is a flag; empty, 0 and false mean that the run is censored.
+    Where `exact_time` is filled in, as in continuous time, it stands for `time`.
     Each estimate has a 95% interval. A median or bound that the runs did not reach is inf. The restricted
     mean is the mean of the times cut off at `horizon`, by default the longest in the results.
 

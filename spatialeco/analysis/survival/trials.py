@@ -35,7 +35,7 @@ class Run(NamedTuple):
     """What is kept of one run."""
 
     cover: Sequence[float]  # in the bins of `bin_ends`
-    losses: Mapping[str, int]  # the step from which each lost species was absent
+    losses: Mapping[str, float]  # the step, or the exact time, from which each lost species was absent
     returns: bool  # whether the species can still arise where there is none
 
 
@@ -88,20 +88,25 @@ class Method(Protocol):
 
 @dataclass(frozen=True)
 class LongRun:
-    """Does the species persist on an endless habitat? Longer runs get larger lattices, so that few end by chance."""
+    """Does the species persist on an endless habitat? Longer runs get larger lattices, so that few end by chance.
+
+    Slow seasons need more `first_steps`, and wide neighborhoods a `least_side`. Hexagons wrap only on `even_sides`.
+    """
 
     most_steps: int = 2**20
+    first_steps: int = 512
+    least_side: int = 0
+    even_sides: bool = False
 
-    FIRST_STEPS = 512
     STAGES_PER_DOUBLING = 2  # of the steps, and with them of the cells
     CELLS_PER_STEP = 6
     LARGEST_SIDE = 2048
     RUNS = 8
-    FEWEST_STEPS_TO_PERSIST = 2048
-    SETTLED_STEPS = 4096
+    FIRST_STAGE_TO_PERSIST = 4
+    SETTLED_STAGE = 6
 
     def stage_of(self, steps: int) -> int:
-        return round(self.STAGES_PER_DOUBLING * math.log2(steps / self.FIRST_STEPS))
+        return round(self.STAGES_PER_DOUBLING * math.log2(steps / self.first_steps))
 
     @property
     def last_stage(self) -> int:
@@ -109,12 +114,13 @@ class LongRun:
 
     @property
     def settled_stage(self) -> int:
-        return self.stage_of(min(self.SETTLED_STEPS, self.most_steps))
+        return min(self.SETTLED_STAGE, self.last_stage)
 
     def design(self, stage: int) -> Design:
-        steps = round(self.FIRST_STEPS * 2 ** (stage / self.STAGES_PER_DOUBLING))
+        steps = round(self.first_steps * 2 ** (stage / self.STAGES_PER_DOUBLING))
         side = round(math.sqrt(self.CELLS_PER_STEP * steps))
-        return Design(min(side, self.LARGEST_SIDE), steps, self.RUNS)
+        side = min(max(side, self.least_side), self.LARGEST_SIDE)
+        return Design(side + side % 2 if self.even_sides else side, steps, self.RUNS)
 
     def judge(self, value: float, stage: int, runs: Sequence[Run]) -> Trial:
         design = self.design(stage)
@@ -131,7 +137,7 @@ class LongRun:
         """
         rival = self.stage_to_outlast(opposite) if opposite else 0
         if trial.verdict == PERSISTS:
-            return max(rival, self.stage_of(self.FEWEST_STEPS_TO_PERSIST))
+            return max(rival, self.FIRST_STAGE_TO_PERSIST)
         return rival - self.STAGES_PER_DOUBLING
 
     def stage_to_outlast(self, trial: Trial) -> int:

@@ -9,10 +9,9 @@ import typer
 
 from spatialeco.cli import options
 from spatialeco.cli.options import text
-from spatialeco.errors import InputError
 
 
-@options.habitat_options(options.GENERATED | options.FROM_FILE)
+@options.habitat_options(options.GENERATED | options.FROM_FILE | options.OF_A_RUN)
 def critical(
     model: options.ModelArgument,
     settings: dict[str, Any],
@@ -20,7 +19,9 @@ def critical(
     along: Annotated[
         list[str],
         text(
-            "NAME=LOW:HIGH", "A parameter or habitat setting, and its range. A second, with :N values, traces a curve."
+            "NAME=LOW:HIGH",
+            "A parameter or a setting, such as radius or death.mean, and its range. A second, with :N values, "
+            "traces a curve.",
         ),
     ],
     minutes: Annotated[str, text("M", "How long to search. [default: 2]")] = "2",
@@ -28,7 +29,7 @@ def critical(
     preset: options.PresetOption = None,
     set_: options.SetOption = None,
     start: options.StartOption = None,
-    start_file: Annotated[Path | None, text("FILE", "Start from a raster of state names or codes.")] = None,
+    start_file: options.StartFileOption = None,
     steps: Annotated[
         str | None, text("N", "Find where the risk of loss by this step is a half. [with --size or a file: 1000]")
     ] = None,
@@ -38,8 +39,7 @@ def critical(
 ) -> None:
     """Find the value at which a species stops persisting."""
     began = time.time()
-    if sum(map(bool, (start, start_file, settings.get("state_column")))) > 1:
-        raise InputError("--start, --start-file and --state-column each give the whole start. Keep one.")
+    starting = options.starting_of(start, start_file, settings)
     from spatialeco.experiments.critical.folder import PAGE
     from spatialeco.experiments.critical.question import ask
     from spatialeco.experiments.critical.runner import MINUTES, Investigation
@@ -50,10 +50,10 @@ def critical(
         species,
         {name: span.split(":") for name, span in options.pairs("--along", along).items()},
         preset=preset,
-        start=start_file or options.pairs("--start", start) or None,
+        start=starting,
         steps=steps,
         seed=seed,
-        settings=options.assignments(set_) | settings,
+        settings=options.given(set_, settings),
     )
     investigation = Investigation(question, MINUTES.read(minutes), began, lambda line: print(line, file=sys.stderr))
     interrupted = False

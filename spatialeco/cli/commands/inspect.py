@@ -62,11 +62,14 @@ def _facts(contents: "Contents", habitat: "Habitat | None") -> dict[str, Any]:
     """Points with no radius make no habitat yet."""
     from spatialeco.analysis.patterns.connectivity import by_radius, describe
     from spatialeco.habitats.files.contents import Points, Raster
+    from spatialeco.habitats.habitat import Lattice
 
     facts: dict[str, Any] = {"kind": "network"}
     if isinstance(contents, Raster):
         facts = {"kind": "raster", "shape": contents.values.shape, "values": contents.classes()}
         facts["grid"] = asdict(contents.grid) if contents.grid else None
+    if isinstance(habitat, Lattice):
+        facts["neighbors"] = habitat.stencil.size
     if isinstance(contents, Points):
         facts = {"kind": "points", "sites": len(contents.places), "edges": None, "patches": None, "largest_patch": None}
         if contents.states is not None:
@@ -85,7 +88,7 @@ def _print(file: Path, facts: dict[str, Any], settings: dict[str, Any]) -> None:
         print(f"  Commonest values: {', '.join(f'{value} ({n:,} cells)' for value, n in facts['values'].items())}.")
         meant = "those given" if "habitat_value" in settings else "all but 0 (see --habitat-value)"
         sides = "wrap" if settings["wrap"] else "do not wrap"
-        print(f"  Habitat values are {meant}. A cell has {settings['neighbors']} neighbors; the sides {sides}.")
+        print(f"  Habitat values are {meant}. A cell has {facts['neighbors']} neighbors; the sides {sides}.")
     if "states" in facts:
         counts = [f"{text or 'blank'} ({count:,})" for text, count in facts["states"].items()]
         print(f"  In the state column (see --label): {some_of(counts)}.")
@@ -103,3 +106,6 @@ def _print(file: Path, facts: dict[str, Any], settings: dict[str, Any]) -> None:
     print(f"Isolated sites: {facts['isolated_sites']:,}")
     degrees = f"{facts['lowest_degree']} to {facts['highest_degree']}, {facts['mean_degree']:.2f} on average"
     print(f"Neighbors of a site: {degrees}")
+    if "mean_weight" in facts:
+        weights = "{lowest_weight:.3g} to {highest_weight:.3g}, {mean_weight:.3g} on average".format(**facts)
+        print(f"Their summed weight, which is near.degree: {weights}")

@@ -10,6 +10,7 @@ from spatialeco.cli import options
 from spatialeco.cli.options import text
 from spatialeco.cli.tables import print_frame, print_table
 from spatialeco.errors import InputError, unknown
+from spatialeco.habitats.settings import READERS, resolve
 from spatialeco.models.catalog import AUTOMATA, is_model_file
 from spatialeco.storage import to_json
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from spatialeco.analysis.patterns.pattern import Pattern
 
 
-@options.habitat_options(options.GENERATED | options.FROM_FILE)
+@options.habitat_options(options.GENERATED | options.FROM_FILE | options.OF_A_RUN)
 def patterns(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="A raster file, a run's folder, or a model to run.")],
     settings: dict[str, Any],
@@ -49,7 +50,7 @@ def patterns(
 
         _refuse({"later": later}, "a model")
         starting = options.pairs("--start", start) or None
-        setup = Setup.resolve(source, preset, starting, seed, options.assignments(set_) | settings)
+        setup = Setup.resolve(source, preset, starting, seed, options.given(set_, settings))
         run = Simulation(setup, record=False)
         run.advance(steps or 200)  # type: ignore[arg-type]
         found = {name: Pattern(run, name) for name in state or run.rule.species}
@@ -61,7 +62,9 @@ def patterns(
         habitat, codes, states, species = read_final_state(Path(source))
         found = {name: Pattern(of_states(habitat, codes, states, species, name)) for name in state or species}
     elif Path(source).suffix or Path(source).exists():
-        if "radius" in settings:
+        of_a_run = {name: value for name, value in settings.items() if name not in READERS}
+        _refuse(of_a_run, "a raster")
+        if "radius" in settings and _holds_points(source, settings):
             raise InputError(
                 f"For points, name a model: spatialeco patterns MODEL --habitat {source} --radius R "
                 "--state-column NAME --steps 0."
@@ -82,8 +85,17 @@ def patterns(
         options.write_picture(plot_patterns(found, least), picture)
 
 
+def _holds_points(source: str, settings: dict[str, Any]) -> bool:
+    from spatialeco.habitats.build import read_quietly
+    from spatialeco.habitats.files.contents import Points
+
+    return isinstance(read_quietly(resolve({**settings, "habitat": Path(source).absolute()}, {}))[0], Points)
+
+
 def _refuse(given: dict[str, Any], what: str) -> None:
     for name, value in given.items():
+        if hasattr(value, "SETTINGS"):
+            raise InputError(f"A map or a course does not apply to {what}. Leave out that of {name}.")
         if value not in (None, []):
             raise InputError(f"--{name.replace('_', '-')} does not apply to {what}. Leave it out.")
 

@@ -50,19 +50,19 @@ class _PatternLog:
         print(f"Wrote {path}")
 
 
-@options.habitat_options(options.GENERATED | options.FROM_FILE)
+@options.habitat_options(options.GENERATED | options.FROM_FILE | options.OF_A_RUN)
 def run(
     model: options.ModelArgument,
     settings: dict[str, Any],
     preset: options.PresetOption = None,
     set_: options.SetOption = None,
     start: options.StartOption = None,
-    start_file: Annotated[Path | None, text("FILE", "Start from a raster of state names or codes.")] = None,
-    steps: Annotated[str, text("N", "How many steps to run. [default: 1000]")] = "1000",
-    stop_when_extinct: Annotated[list[str] | None, text("STATE", "Stop when this is lost. Repeatable.")] = None,
+    start_file: options.StartFileOption = None,
+    steps: Annotated[str | None, text("N", "How many steps to run. [default: 1000, or all of a longer ramp]")] = None,
+    stop_when_extinct: options.StopOption = None,
     seed: options.SeedOption = None,
-    engine: Annotated[str, text("kernel|agents", "Both give the same result. [default: kernel]")] = "kernel",
-    threads: Annotated[str | None, text("N", "The most threads to use. [default: all cores]")] = None,
+    engine: options.EngineOption = "kernel",
+    threads: options.ThreadsOption = None,
     out: options.OutOption = None,
     animation: Annotated[Path | None, text("FILE", "Write a GIF.")] = None,
     frames: Annotated[str, text("N", "The most frames in the GIF. [default: 200]")] = "200",
@@ -74,20 +74,20 @@ def run(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Run an automaton and say who survived."""
-    total = STEPS.read(steps)
-    starts = [each for each in (start, start_file, settings.get("state_column")) if each]
-    if len(starts) > 1:
-        raise InputError("--start, --start-file and --state-column each give the whole start. Keep one.")
+    total = None if steps is None else STEPS.read(steps)
+    starting = options.starting_of(start, start_file, settings)
     if out:
         check_output(out, overwrite)
     elif pattern:
         raise InputError("--pattern writes patterns.csv. Add --out DIR.")
     from spatialeco.simulation.setup import Setup
 
-    starting = start_file or options.pairs("--start", start) or None
-    setup = Setup.resolve(model, preset, starting, seed, options.assignments(set_) | settings)
-    simulation = _simulation(setup, engine, threads=threads, stop_when_extinct=stop_when_extinct or ())
-    if "radius" in setup.habitat and not len(simulation.habitat.adjacency.targets):
+    setup = Setup.resolve(model, preset, starting, seed, options.given(set_, settings))
+    if total is None:
+        total = _usual_steps(setup)
+    simulation = simulation_of(setup, engine, threads=threads, stop_when_extinct=stop_when_extinct or ())
+    is_a_graph = len(simulation.habitat.shape) == 1
+    if is_a_graph and "radius" in setup.habitat and not len(simulation.habitat.adjacency.targets):
         print(
             "Warning: no two points are within --radius. For degrees and GIS files, it is in metres.", file=sys.stderr
         )
@@ -103,6 +103,7 @@ def run(
     steps_a_tick = max(1, CELLS_PER_TICK[engine] // simulation.habitat.cells)
     stopped = _advance(simulation, total, steps_a_tick, tasks)
     _summarize(simulation, cut_short=stopped is not None)
+    _tell_of_loops(simulation)
     _save(simulation, out, patterns)
     if film:
         film.write()
@@ -123,7 +124,13 @@ def _save(simulation: "Simulation", out: Path | None, patterns: _PatternLog | No
         patterns.write(out / "patterns.csv")
 
 
-def _simulation(setup: "Setup", engine: str, **arguments: Any) -> "Simulation":
+def _usual_steps(setup: "Setup") -> int:
+    from spatialeco.analysis.hysteresis import last_step_of, ramps_in
+
+    return STEPS.read(max([STEPS.default, *map(last_step_of, ramps_in(setup.values).values())]))
+
+
+def simulation_of(setup: "Setup", engine: str, **arguments: Any) -> "Simulation":
     if engine == "kernel":
         from spatialeco.simulation.simulation import Simulation
 
@@ -154,16 +161,37 @@ def _advance(simulation: "Simulation", total: int, tick: int, tasks: list[_Task]
 
 
 def _summarize(simulation: "Simulation", cut_short: bool) -> None:
+    from spatialeco.simulation.simulation import workings_of
+
     counts, lost = simulation.counts, simulation.extinctions
     sites = sum(counts.values())
     ended = "stopped after" if cut_short else "after"
-    print(f"{simulation.rule.name} on {sites:,} sites, seed {simulation.seed}, {ended} {simulation.steps:,} steps:")
+    is_continuous = workings_of(simulation).setup.continuous
+    clock = " of continuous time" if is_continuous else ""
+    print(
+        f"{simulation.rule.name} on {sites:,} sites, seed {simulation.seed}, {ended} {simulation.steps:,} steps{clock}:"
+    )
     width = max(map(len, simulation.rule.species))
     for state in simulation.rule.species:
         if counts[state]:
             fate = f"survives on {counts[state] / sites:.1%} of sites ({counts[state]:,})"
+        elif state in lost and is_continuous:
+            fate = f"died out at time {simulation.extinction_times.get(state, lost[state]):,.3f}"
         elif state in lost:
             fate = f"died out at step {lost[state]:,}"
         else:
             fate = "was never present"
         print(f"  {state:<{width}}  {fate}")
+
+
+def _tell_of_loops(simulation: "Simulation") -> None:
+    from spatialeco.analysis.hysteresis import followed_ramps, loops_of
+
+    for name, ramp in followed_ramps(simulation).items():
+        for state, loop in loops_of(simulation, ramp).items():
+            at = loop.widest()
+            if at is not None and loop.out[at] != loop.back[at]:
+                print(
+                    f"The two ways of the ramp differ most for {state} at {name} {loop.values[at]:.3g}: it covers "
+                    f"{loop.out[at]:.1%} on the way out, and {loop.back[at]:.1%} on the way back."
+                )

@@ -1,5 +1,6 @@
 """The evidence beside the bracket: the rule's equations, other starts, and times to extinction on small lattices."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from spatialeco.analysis.survival.bracket import Bracket
@@ -10,6 +11,7 @@ from spatialeco.experiments.critical.lab import Lab, Order, RunFailed, runs_at
 from spatialeco.experiments.critical.work import EQUATION_STEPS
 from spatialeco.habitats.settings import READERS
 from spatialeco.rules.rule import Rule
+from spatialeco.rules.variation.maps import OverSpace
 from spatialeco.simulation.setup import START
 
 APPROXIMATIONS = ("mean-field", "pair")
@@ -37,6 +39,16 @@ def solve_equations(lab: Lab, searches: Sequence[Evidence], deadline: float) -> 
             evidence.remarks.append(f"Time ran out before the {name} approximation was solved.")
 
 
+def remark_on_maps(lab: Lab, searches: Sequence[Evidence]) -> None:
+    values = lab.question.setup.values.values()
+    if isinstance(lab.question.method, LongRun) and any(isinstance(value, OverSpace) for value in values):
+        _remark(
+            searches,
+            "Under a map a species lingers in the best places, so longer runs on larger lattices may move the "
+            "threshold. For one landscape, give its size.",
+        )
+
+
 def _equations_of(evidence: Evidence, approximation: str) -> Order:
     span = evidence.span
     ends = [{**evidence.fixed, span.name: value} for value in (span.low, span.high)]
@@ -54,7 +66,7 @@ def try_other_starts(lab: Lab, evidence: Evidence, deadline: float) -> None:
     method = search.method
     if not isinstance(method, LongRun) or any(name.startswith(START) for name in (search.span.name, *evidence.fixed)):
         return
-    stage = method.stage_of(method.FEWEST_STEPS_TO_PERSIST)
+    stage = method.FIRST_STAGE_TO_PERSIST
     usual = question.setup.start
     share = usual[question.species]
     ends = {trial.verdict: trial for trial in search.bracket() or _best_trial(evidence)}
@@ -95,10 +107,11 @@ def _with_share(rule: Rule, usual: Mapping[str, float], species: str, share: flo
 
 def time_extinctions(lab: Lab, evidence: Evidence, deadline: float) -> None:
     """Where a species is lost, its time hardly grows with the size. Where it persists, it soars."""
-    bracket = evidence.search.bracket()
-    if bracket is None or evidence.risk:
+    bracket, method = evidence.search.bracket(), evidence.search.method
+    if bracket is None or not isinstance(method, LongRun):
         return
-    asked = [(value, side) for side in _SMALL_SIDES for value in _values_to_time(evidence, bracket)]
+    wider = max(1, math.ceil(method.least_side / _SMALL_SIDES[-1]))  # for a radius that would meet itself
+    asked = [(value, wider * side) for side in _SMALL_SIDES for value in _values_to_time(evidence, bracket)]
     orders = [runs_at(evidence, value, Design(side, _SMALL_STEPS, _SMALL_RUNS)) for value, side in asked]
     for number, rows in sorted(lab.fill(orders, deadline)):
         value, side = asked[number]

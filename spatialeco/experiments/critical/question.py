@@ -1,5 +1,6 @@
 """What a search is asked, checked before any work."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,13 +12,17 @@ from spatialeco.analysis.survival.trials import LongRun, Method, Risk
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.experiments.sweeps.experiment import Experiment
 from spatialeco.experiments.sweeps.job import Job
+from spatialeco.experiments.varying import longest_swing, setting_named, with_whole_path
 from spatialeco.habitats import settings as habitat_settings
+from spatialeco.habitats.stencil import HEXAGONAL
 from spatialeco.models.catalog import ModelName, find_rule, is_model_file
+from spatialeco.rules.declaration import parameter_in
 from spatialeco.rules.model_file import load_model_file
 from spatialeco.rules.parameters import STEPS, Parameter, Rate, Switch, read_seed
 from spatialeco.rules.rule import Rule
+from spatialeco.rules.variation.maps import Map, Patchy
 from spatialeco.simulation.fitted import with_fit
-from spatialeco.simulation.setup import START, Setup, split_settings
+from spatialeco.simulation.setup import CONTINUOUS, START, Setup, split_settings
 
 _SIZE = Parameter("size", 100, low=1, whole=True)
 _OF_HABITATS = (
@@ -25,9 +30,13 @@ _OF_HABITATS = (
     habitat_settings.PATCH_SCALE,
     habitat_settings.REWIRING,
     habitat_settings.RADIUS,
+    habitat_settings.KERNEL_SCALE,
+    habitat_settings.KERNEL_POWER,
     _SIZE,
 )
 _CURVE_POINTS = Parameter("The number of values of the second parameter", 4, low=2, high=100, whole=True)
+_SWINGS_IN_A_RUN = 16  # at least, so that one bad season is not taken for a decay
+_LENGTHS_ACROSS = 10  # of a radius or a patch, at least
 _RISK_STEPS = Parameter("steps", STEPS.default, low=1, high=STEPS.high, whole=True)
 
 
@@ -74,13 +83,18 @@ def ask(
     preset, start, given = with_fit(rule, preset, start, settings or {}, varied=along)
     job = _job(model, rule, preset, start, given)
     for name in along:
-        if name in job.settings:
+        if name in job.settings or given.get(name) is not None:
             raise InputError(f"{name} is both set and searched along. Leave one out.")
         if name.startswith(START) and not isinstance(job.start, Mapping | None):
             raise InputError(f"The start is a map, so {name} cannot vary. Leave out the start file.")
     first, *others = along
     if len(_parts(first, along[first])) != 2:
         raise InputError(f"The search chooses its own values of {first}. Give only the two ends of its range.")
+    if isinstance(_setting(rule, first), Switch):
+        raise InputError(
+            f"{first} has no values between its choices, so it has no threshold. To search with each, give it as a "
+            f"second range: --along {first}=0:1."
+        )
     span = _span(rule, first, along[first])
     grid: dict[str, Sequence[float]] = {first: [span.low, span.high]}
     curve: list[dict[str, float]] = [{}]
@@ -98,18 +112,46 @@ def ask(
     if setup.starts_by_shares and not setup.start[species] and not is_varied:
         raise InputError(f"The run starts with no {species}. Give it a share, as in --start {species}=0.1.")
     is_endless = habitat_settings.is_generated(setup.habitat["habitat"]) and setup.starts_by_shares
-    method: Method = LongRun()
-    if steps is not None or "size" in (*job.settings, *along) or not is_endless:
-        method = Risk(species, _RISK_STEPS.read(_RISK_STEPS.default if steps is None else steps))
-    return Question(experiment, species, span, curve, method)
+    has_a_shape = any(isinstance(value, Map) for value in setup.values.values())
+    if steps is not None or "size" in (*job.settings, *along) or has_a_shape or not is_endless:
+        risk = Risk(species, _RISK_STEPS.read(_RISK_STEPS.default if steps is None else steps))
+        return Question(experiment, species, span, curve, risk)
+    return Question(experiment, species, span, curve, _long_run(list(map(job.setup, experiment.combinations()))))
+
+
+def _long_run(corners: Sequence[Setup]) -> LongRun:
+    """With runs that are long enough for every course, on lattices that are wide enough for every neighborhood."""
+    usual = LongRun()
+    swing = max(longest_swing(setup.values) for setup in corners)
+    first_steps = usual.first_steps
+    while first_steps < _SWINGS_IN_A_RUN * swing:
+        first_steps *= 2
+    lengths = [length for setup in corners for length in _lengths_in(setup)]
+    method = LongRun(
+        first_steps=first_steps,
+        least_side=math.ceil(_LENGTHS_ACROSS * max(lengths, default=0)),
+        even_sides=corners[0].habitat["neighbors"] == HEXAGONAL,
+    )
+    if method.last_stage < method.FIRST_STAGE_TO_PERSIST:
+        raise InputError(
+            f"A course takes {swing:,.0f} steps to come round or to rest, too long for the long run to show. "
+            "Give --steps, to ask for the risk of loss by then."
+        )
+    return method
+
+
+def _lengths_in(setup: Setup) -> list[float]:
+    scales = [value.scale for value in setup.values.values() if isinstance(value, Patchy)]
+    return [setup.habitat.get("radius", 0), *setup.habitat.get("species_radius", {}).values(), *scales]
 
 
 def _job(model: Rule | ModelName, rule: Rule, preset: str | None, start: Any, given: Mapping[str, Any]) -> Job:
     """With whole paths, since a worker may start elsewhere."""
     parameters, habitat = split_settings(rule, {name: value for name, value in given.items() if value is not None})
-    values = rule.values(preset, parameters)
-    settings = {name: values[name] for name in parameters}
-    settings |= {name: habitat_settings.READERS[name](value) for name, value in habitat.items()}
+    values = rule.values(preset, {name: with_whole_path(value, _whole_path) for name, value in parameters.items()})
+    settings = {name: values[name] for name in map(parameter_in, parameters)}
+    readers = habitat_settings.READERS | {CONTINUOUS.name: CONTINUOUS.read}
+    settings |= {name: readers[name](value) for name, value in habitat.items()}
     if isinstance(settings.get("habitat"), str) and not habitat_settings.is_generated(settings["habitat"]):
         settings["habitat"] = _whole_path(settings["habitat"])
     if isinstance(start, Mapping):
@@ -134,17 +176,27 @@ def _parts(name: str, given: Any) -> list[Any]:
     return list(given)
 
 
-def _span(rule: Rule, name: str, given: Sequence[Any]) -> Span:
-    known = {each.name: each for each in (*rule.parameters, *_OF_HABITATS)}
+def _setting(rule: Rule, name: str) -> Parameter:
+    parameters = {each.name: each for each in rule.parameters}
+    if name not in parameters and parameter_in(name) in parameters:
+        return setting_named(name)
+    known = {each.name: each for each in (*_OF_HABITATS, CONTINUOUS)} | parameters
     known |= {START + state: Rate(START + state, 0) for state in rule.species}
-    if (name in habitat_settings.READERS and name not in known) or isinstance(known.get(name), Switch):
+    if name in habitat_settings.READERS and name not in known:
         raise InputError(f"{name} has no values between its choices, so it has no threshold. Compare them in a sweep.")
     if name not in known:
-        raise unknown(f"{rule.name} parameter", name, known)
-    low, high = (known[name].read(end) for end in given[:2])
+        raise unknown(f"{rule.name} parameter", name, sorted(known, key=lambda each: each not in parameters))
+    return known[name]
+
+
+def _span(rule: Rule, name: str, given: Sequence[Any]) -> Span:
+    setting = _setting(rule, name)
+    low, high = (setting.read(end) for end in given[:2])
     if not low < high < float("inf"):
         raise InputError(f"The range of {name} runs from {low:g} to {high:g}. Give two finite ends, the lower first.")
-    return Span(name, low, high, known[name].whole)
+    if isinstance(setting, Switch):
+        return Span(name, 0, 1, whole=True)
+    return Span(name, low, high, setting.whole)
 
 
 def _as_setting(name: str, value: float) -> Any:

@@ -49,9 +49,10 @@ def critical(
     """Bracket the value of a parameter or habitat setting at which a species stops persisting.
 
     along: a name and its range, as in {"tau": (1, 40)}. A second, as (low, high, count), traces a curve.
+        A setting of a map or a course is named as in "death.period".
     steps: with this, a `size` or a habitat of your own, the value at which the risk of loss by that step is a half.
     out: a folder for the runs and the page of evidence. The same call goes on from it, for `minutes` more.
-    progress(line) is told of each new verdict. settings: the rule's parameters and the habitat settings.
+    progress(line) is told of each new verdict. settings: parameters, habitat settings and `continuous`.
 
     >>> found = critical("predator-prey", "predator", {"death": (0.2, 0.9)}, minutes=1)  # doctest: +SKIP
     >>> found.low < found.high, found.persists  # doctest: +SKIP
@@ -94,6 +95,7 @@ class Investigation:
         seconds = self._seconds
         end_of_checks = self._began + seconds - min(_FOR_THE_PAGE * seconds, _SECONDS_FOR_THE_PAGE)
         end_of_search = end_of_checks - min(_FOR_CHECKS * seconds, _SECONDS_FOR_CHECKS * len(self._searches))
+        checks.remark_on_maps(lab, self._searches)
         checks.solve_equations(lab, self._searches, self._began + _FOR_EQUATIONS * seconds)
         while self._try_next_values(lab, end_of_search):
             pass

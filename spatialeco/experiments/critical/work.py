@@ -4,20 +4,23 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 
 from spatialeco.analysis.survival.bracket import Span
 from spatialeco.analysis.survival.persistence import LOST, LOST_SLOPE, PERSISTS, bin_ends
+from spatialeco.engine.world import World
 from spatialeco.errors import InputError
 from spatialeco.experiments.sweeps.job import Job, Outcome, Task, error_text
+from spatialeco.experiments.varying import at_extremes
+from spatialeco.habitats.habitat import Graph, Lattice
 from spatialeco.habitats.settings import READERS
+from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import Near, Tally
 from spatialeco.rules.parameters import Values
-from spatialeco.simulation.setup import Setup
-from spatialeco.simulation.simulation import Simulation
+from spatialeco.simulation.simulation import Simulation, workings_of
 
 OUT_OF_TIME = Outcome()
 _RUNS_WITH_COVER = 32  # of a trial. Of any more, only the losses are kept.
@@ -59,7 +62,8 @@ class SearchWork:
         self._check_clock()
         setup = self.job.setup(values, task.seed)
         setup = replace(setup, start=start) if start else setup
-        run, census = Simulation(setup, threads=1, record=False), _Census(setup, self.species, steps)
+        run = Simulation(setup, threads=1, record=False)
+        census = _Census(workings_of(run).world, self.species, steps)
         census.add(np.array([list(run.counts.values())]))
         stride = 16
         while run.steps < steps and not census.is_lost_for_good():
@@ -69,7 +73,8 @@ class SearchWork:
             if time.monotonic() - began < _SECONDS_BETWEEN_LOOKS / 2:
                 stride = min(2 * stride, max(16, steps // 16))
         cover = census.cover() if task.replicate < _RUNS_WITH_COVER else []
-        return [cover, census.losses(), census.returns]
+        exact = run.extinction_times if setup.continuous else {}
+        return [cover, {name: exact.get(name, step) for name, step in census.losses().items()}, census.returns]
 
     def solve(self, approximation: str, span: Span, fixed: Mapping[str, float]) -> list[Any]:
         """The fields of an `Approximate`."""
@@ -99,18 +104,18 @@ class SearchWork:
 class _Census:
     """What is remembered of a run's counts."""
 
-    def __init__(self, setup: Setup, species: str, steps: int) -> None:
-        self._setup, self._species = setup, species
+    def __init__(self, world: World, species: str, steps: int) -> None:
+        self._rule, self._species = world.rule, species
         self._ends = bin_ends(steps)
         self._totals = np.zeros(len(self._ends))
         self._step = -1
-        self._last_seen = np.full(len(setup.rule.states), -1)
-        self._can_arise = cache(partial(_can_arise, setup, species, steps))
+        self._last_seen = np.full(len(world.rule.states), -1)
+        self._can_arise = cache(partial(_can_arise, world, species, steps))
 
     def add(self, counts: np.ndarray) -> None:
         """A row for each step, from step 0."""
         steps = self._step + 1 + np.arange(len(counts))
-        cover = counts[:, self._setup.rule.code(self._species)] / counts.sum(axis=1)
+        cover = counts[:, self._rule.code(self._species)] / counts.sum(axis=1)
         np.add.at(self._totals, np.searchsorted(self._ends, steps), cover * (steps > 0))
         self._last_seen = np.maximum(self._last_seen, np.where(counts > 0, steps[:, None], -1).max(axis=0))
         self._step, self._counts = int(steps[-1]), counts[-1]
@@ -118,13 +123,13 @@ class _Census:
     @property
     def returns(self) -> bool:
         """Whether the species can arise by itself, amid whatever is now commonest."""
-        others = dict(zip(self._setup.rule.states, self._counts.tolist(), strict=True))
+        others = dict(zip(self._rule.states, self._counts.tolist(), strict=True))
         del others[self._species]
         return self._can_arise(max(others, key=others.__getitem__))
 
     def is_lost_for_good(self) -> bool:
         """A species that others bring forth, as the sick bring forth the immune, is waited for as long again."""
-        last_seen = self._last_seen[self._setup.rule.code(self._species)]
+        last_seen = self._last_seen[self._rule.code(self._species)]
         return bool(0 <= last_seen < self._step / 2) and not self.returns
 
     def cover(self) -> list[float]:
@@ -132,21 +137,36 @@ class _Census:
 
     def losses(self) -> dict[str, int]:
         """Species that never were there are left out, but for the one that is asked about."""
-        seen = dict(zip(self._setup.rule.states, self._last_seen.tolist(), strict=True))
-        known = [name for name in self._setup.rule.species if seen[name] >= 0]
+        seen = dict(zip(self._rule.states, self._last_seen.tolist(), strict=True))
+        known = [name for name in self._rule.species if seen[name] >= 0]
         return {name: seen[name] + 1 for name in (*known, self._species) if seen[name] < self._step}
 
 
-def _can_arise(setup: Setup, species: str, steps: int, amid: str) -> bool:
-    """Whether a site can become `species` where the whole habitat is in the state `amid`."""
-    rule, p = setup.rule, Values(setup.values)
+def _can_arise(world: World, species: str, steps: int, amid: str) -> bool:
+    """Whether a site can become `species`, somewhere and in the long run, where all sites are in the state `amid`."""
+    rule, late, neighbors = world.rule, range(steps // 2, steps), _usual_neighbors(world)
+    wanted, around = rule.code(species), rule.code(amid)
 
-    def count(tally: Tally) -> int:
-        return setup.habitat["neighbors"] if tally.state in (None, amid) else 0
+    def count(tally: Tally) -> float:
+        return neighbors if tally.state in (None, amid) else 0
 
-    near = Near(amid, rule.tallies(setup.values), count, lambda state: float(state == amid))
-    late_phases = set(rule.phases(range(steps // 2, steps), p))
+    def arises(p: Values, phase: Phase) -> bool:
+        near = Near(amid, world.tallies, count, lambda state: float(state == amid))
+        of_pairs = [rate for *codes, rate in rule.pair_rates(p, phase) if codes[:2] == [around] * 2 and wanted in codes]
+        return rule.rates(near, p, phase)[wanted] > 0 or any(of_pairs)
+
     try:
-        return any(rule.probabilities(near, p, phase)[rule.code(species)] > 0 for phase in late_phases)
+        extremes = map(Values, at_extremes(world, late))
+        return any(arises(p, phase) for p, phase in product(extremes, set(world.phases(late))))
     except InputError:  # the rule never meets this situation
         return False
+
+
+def _usual_neighbors(world: World) -> float:
+    """What near.degree is, more or less."""
+    habitat = world.habitat
+    if isinstance(habitat, Lattice):
+        return habitat.stencil.size if habitat.stencil.weights is None else float(habitat.stencil.weights.sum())
+    if isinstance(habitat, Graph) and habitat.links.weights is not None:
+        return float(habitat.links.weights.sum() / habitat.sites)
+    return getattr(getattr(habitat, "lattice", None) or habitat, "neighbors", 8)

@@ -12,26 +12,30 @@ from typing import Any
 
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.experiments.sweeps.experiment import Experiment
-from spatialeco.experiments.sweeps.job import SECOND_HALF, Job, Record
+from spatialeco.experiments.sweeps.job import SECOND_HALF, Job, Record, suited_to
 from spatialeco.experiments.sweeps.values import listed, sample_size, sampled, table, under
+from spatialeco.experiments.varying import setting_named, with_whole_path
 from spatialeco.habitats.files.text import decode
 from spatialeco.habitats.settings import READERS, is_generated
 from spatialeco.models.catalog import find_model, is_model_file
+from spatialeco.rules.declaration import parameter_in
 from spatialeco.rules.model_file import load_model_file
 from spatialeco.rules.parameters import STEPS, Parameter, read_seed
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import Matrix
+from spatialeco.rules.variation.base import Variation
 from spatialeco.simulation.fitted import FIT, with_fit
-from spatialeco.simulation.setup import START
+from spatialeco.simulation.setup import CONTINUOUS, START
 from spatialeco.storage import FORMAT_VERSIONS
 
 Description = str | os.PathLike[str] | Mapping[str, Any]
 _COMMON = ("format_version", "title", "model", "preset", "replicates", "seed", "set", "start", "vary", "sample")
-_OF_AUTOMATA = ("steps", "stop_when_extinct", "record", FIT, *READERS)
-_OF_EQUATIONS = ("approximation", "transient", "window")
-_USUAL_HABITAT_SETTINGS = ("size", "habitat", "cover", "patch_scale", "rewiring", "radius")
+_OF_AUTOMATA = ("steps", "stop_when_extinct", "record", FIT, CONTINUOUS.name, *READERS)
+_OF_EQUATIONS = ("approximation", "transient", "window", CONTINUOUS.name)
+_USUAL_HABITAT_SETTINGS = ("size", "habitat", "cover", "patch_scale", "rewiring", "radius", "kernel", "continuous")
 _REPLICATES = Parameter("replicates", 1, low=1, high=10_000_000, whole=True)
 _ODD_SPACE_OUTSIDE_QUOTES = re.compile(r"""(?P<quoted>"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*)|[^\S \t\n]|\u200b""")
+_OF_RANGES = {"from", "to", "step", "count", "log"}
 _MOST_BYTES = 10_000_000
 
 
@@ -94,7 +98,7 @@ class _Reader:
             seed = read_seed(keys.get("seed", 0))
         with under("preset"):
             preset = self._declared.preset(keys.get("preset")).name
-        settings = {key: self._read(key, keys[key], key) for key in keys if key in READERS}
+        settings = {key: self._read(key, keys[key], key) for key in keys if key in (*READERS, CONTINUOUS.name)}
         fixed = {name: self._read(name, value, f"set.{name}") for name, value in self._section("set").items()}
         grid = {name: self._grid_values(name, values) for name, values in self._section("vary").items()}
         sample = self._sample(seed)
@@ -118,6 +122,8 @@ class _Reader:
             preset = named or preset
         job = Job(self._model, file, preset, settings, start)
         job = replace(job, **(self._of_automaton() if self._automaton else self._of_equations()))
+        if self._automaton:
+            job = suited_to(job, {**grid, **sample})
         with under("record.patterns"):
             job.columns  # noqa: B018 (it checks them)
         replicates = _REPLICATES.read(keys.get("replicates", 1))
@@ -126,10 +132,17 @@ class _Reader:
         return experiment
 
     def _section(self, name: str) -> dict[str, Any]:
+        """TOML reads start.prey and death.period as tables inside the section."""
         with under(name):
             section = dict(table(self._keys.get(name, {})))
             starts = table(section.pop("start", {}))
-        return section | {START + state: value for state, value in starts.items()}
+        flat: dict[str, Any] = {}
+        for key, value in section.items():
+            if key in self._parameters and isinstance(value, Mapping) and value and not value.keys() & _OF_RANGES:
+                flat |= {f"{key}.{setting}": each for setting, each in value.items()}
+            else:
+                flat[key] = value
+        return flat | {START + state: value for state, value in starts.items()}
 
     def _path(self, value: Any) -> str:
         return str((self._folder / Path(value).expanduser()).absolute())
@@ -139,8 +152,14 @@ class _Reader:
         with under(key):
             if name in self._parameters:
                 parameter = self._parameters[name]
-                beside = isinstance(parameter, Matrix) and isinstance(value, str) and os.path.isfile(self._path(value))  # noqa: PTH113
+                if not isinstance(parameter, Matrix):
+                    return self._declared.checked({name: with_whole_path(value, self._path)})[name]
+                beside = isinstance(value, str) and os.path.isfile(self._path(value))  # noqa: PTH113
                 return parameter.read(self._path(value) if beside else value)
+            if parameter_in(name) in self._parameters:
+                return setting_named(name).read(value)
+            if name == CONTINUOUS.name and isinstance(self._declared, Rule):
+                return CONTINUOUS.read(value)
             if name == "preset":
                 return self._declared.preset(value).name
             if name.startswith(START):
@@ -159,7 +178,9 @@ class _Reader:
             raise unknown(f"{self._declared.name} parameter", name, [*self._parameters, *common])
 
     def _is_whole(self, name: str) -> bool:
-        return name == "size" or (name in self._parameters and self._parameters[name].whole)
+        if name in self._parameters:
+            return self._parameters[name].whole
+        return name == "size" or (parameter_in(name) in self._parameters and setting_named(name).whole)
 
     def _read_all(self, name: str, values: list[Any], key: str) -> list[Any]:
         if name == "habitat" and not all(isinstance(each, str | os.PathLike) for each in values):
@@ -168,12 +189,13 @@ class _Reader:
 
     def _grid_values(self, name: str, given: Any) -> list[Any]:
         key = f"vary.{name}"
-        if name not in (*self._parameters, *READERS, "preset") and not name.startswith(START):
+        can_vary = name in (*READERS, "preset", CONTINUOUS.name) or name.startswith(START)
+        if not can_vary and parameter_in(name) not in self._parameters:
             self._read(name, given, key)
         with under(key):
             values = listed(given, self._is_whole(name))
         values = self._read_all(name, values, key)
-        if len(set(map(repr, values))) < len(values):
+        if len({each if isinstance(each, Variation) else repr(each) for each in values}) < len(values):
             raise InputError(f"{key} lists a value twice. Keep one, and use replicates for more runs.")
         return values
 

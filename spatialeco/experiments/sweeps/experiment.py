@@ -4,27 +4,28 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from spatialeco.errors import InputError
 from spatialeco.experiments.recipes import equations_command, run_command
-from spatialeco.experiments.sweeps.fingerprint import CODE, digest, of_code, of_source
+from spatialeco.experiments.sweeps.fingerprint import CODE, digest, of_attributes, of_code, of_source, of_variation
+from spatialeco.experiments.sweeps.habitat_trial import HabitatTrial
 from spatialeco.experiments.sweeps.job import Job
 from spatialeco.experiments.sweeps.values import MAX_POINTS, under
-from spatialeco.habitats.build import build, read_contents
+from spatialeco.experiments.varying import files_in, is_from_python, label_of
 from spatialeco.habitats.files.read import files_of
-from spatialeco.habitats.settings import FILE_OPTIONS, READERS, is_generated
-from spatialeco.simulation.setup import START, Setup, checksum
-from spatialeco.simulation.start import starting_state
+from spatialeco.habitats.settings import READERS, is_generated
+from spatialeco.rules.variation.base import Variation, exact
+from spatialeco.rules.variation.maps import Map
+from spatialeco.simulation.setup import START, checksum
 from spatialeco.storage import plain
 
 MAX_RUNS = 100_000_000
-_MOST_HABITATS_TO_BUILD = 50  # beforehand, as a check
 _SEEDS = 10**11  # a spreadsheet shows 11 digits whole
 _STRIDE = 61_803_398_877  # shares no factor with _SEEDS, so no two replicates share a seed
 
@@ -75,11 +76,11 @@ class Experiment:
             if job.is_automaton:
                 setup = job.setup(varied)
                 preset, settings = setup.preset, setup.departures()
-                settings |= self._portable({"habitat": setup.habitat["habitat"], "start": setup.start})
+                settings = self._portable(settings | {"habitat": setup.habitat["habitat"], "start": setup.start})
                 command = run_command(setup, job.steps, job.stop_when_extinct, seeded=False)
             else:
                 form = job.equations(varied).form
-                preset, settings = form.given.preset, form.departures() | {"start": form.given.start}
+                preset, settings = form.given.preset, self._portable(form.departures()) | {"start": form.given.start}
                 command = equations_command(form, form.until, seeded=False)
             key = digest([self.seed, job.declared.name, preset, settings])
             yield Point(key, varied, [self._label(*each) for each in varied.items()], command)
@@ -90,7 +91,27 @@ class Experiment:
         for name, value in settings.items():
             if name in ("habitat", "start") and not (is_generated(value) or value is None or isinstance(value, dict)):
                 portable[name] = of_source(value) if isinstance(value, str) else self._of_objects[name]
+            elif isinstance(value, Variation):
+                portable[name] = self._of_variations(value)
         return portable
+
+    @cached_property
+    def _of_variations(self) -> Callable[[Variation], str]:
+        return lru_cache(maxsize=64)(of_variation)
+
+    @cached_property
+    def _variations(self) -> dict[str, list[Variation]]:
+        """The maps and courses that each parameter is given."""
+        given = {name: self._given_values(name) for name in (*self.job.settings, *self.names)}
+        found = {name: [each for each in values if isinstance(each, Variation)] for name, values in given.items()}
+        return {name: list(dict.fromkeys(values)) for name, values in found.items() if values}
+
+    @cached_property
+    def _variation_labels(self) -> dict[Variation, str]:
+        """Short, unless two would be alike."""
+        short = {each: label_of(each) for values in self._variations.values() for each in values}
+        uses = Counter(short.values())
+        return {each: label if uses[label] == 1 else str(each) for each, label in short.items()}
 
     @cached_property
     def _of_objects(self) -> dict[str, str]:
@@ -106,6 +127,8 @@ class Experiment:
         return Counter(Path(each).name for each in set(self._given_values("habitat")))
 
     def _label(self, name: str, value: Any) -> Any:
+        if name in self._variations:  # all as text, so that the column has one type
+            return self._variation_labels[value] if isinstance(value, Variation) else exact(value)
         if name == "size":
             return value[0] if self._all_square else "{}x{}".format(*value)
         if name == "habitat":
@@ -123,6 +146,12 @@ class Experiment:
         shared |= {"steps": job.steps, "stop_when_extinct": job.stop_when_extinct, "approximation": job.approximation}
         shared |= {"what is varied": sorted(self.names), **job.judging}
         shared |= {f"record.{name}": value for name, value in asdict(job.record).items()}
+        if job.has_exact_times:
+            shared["the column of exact times"] = "there"
+        habitat = job.settings.get("habitat")
+        has_maps = any(isinstance(each, Map) for values in self._variations.values() for each in values)
+        if hasattr(habitat, "nodes") and (has_maps or any(self._given_values("weighted"))):
+            shared["what the graph's nodes and edges hold"] = of_attributes(habitat)
         given = self._portable({**job.settings, "start": job.start})
         return plain(shared | {f"the setting {name}": value for name, value in given.items()})
 
@@ -145,6 +174,8 @@ class Experiment:
     def _inputs(self) -> dict[str, str]:
         """The checksum of each file that the runs read."""
         inputs = {each: checksum(each) for file in self.maps for each in files_of(file)}
+        of_parameters = [file for values in self._variations.values() for each in values for file in files_in(each)]
+        inputs |= {file: checksum(file) for file in dict.fromkeys(of_parameters)}
         if self.job.file:
             inputs |= {str(path): each for path, each in self.job.file.checksums.items()}
         return inputs
@@ -174,7 +205,8 @@ class Experiment:
     def _python_objects(self) -> list[str]:
         """What a command cannot name."""
         given = {"model": self.job.model, "habitat": self.job.settings.get("habitat"), "start": self.job.start}
-        return [name for name, value in given.items() if not isinstance(value, str | dict | None)]
+        arrays = [f"map of {name}" for name, values in self._variations.items() if any(map(is_from_python, values))]
+        return [name for name, value in given.items() if not isinstance(value, str | dict | None)] + arrays
 
     def place(self, varied: Mapping[str, Any]) -> str:
         """A point, as an error names it."""
@@ -202,14 +234,12 @@ class Experiment:
     def _check_runs(self) -> None:
         used: set[str] = set()
         started: set[str] = set()
-        read: set[str] = set()
-        told: set[str] = set()
+        trial = HabitatTrial()
         for varied in self.combinations():
             with under(self.place(varied)):
                 setup = self.job.setup(varied)
-                _read_files(setup, read)
-                _tell_of_the_file(setup.habitat, told)
-            used |= setup.habitat.keys()
+                trial.try_out(setup)
+            used |= setup.habitat.keys() | setup.values.keys()
             started |= {state for state in setup.rule.states if not setup.starts_by_shares or setup.start[state]}
         for name in (*self.job.settings, *self.names):
             if name in READERS and name not in used:
@@ -217,26 +247,3 @@ class Experiment:
         for state in self.job.stop_when_extinct:
             if state not in started:
                 raise InputError(f"stop_when_extinct: No run starts with {state}. Add it to [start], or leave it out.")
-
-
-def _read_files(setup: Setup, read: set[str]) -> None:
-    """`read` holds the settings that have been tried."""
-    key = repr([setup.habitat, setup.preset])
-    has_no_file = is_generated(setup.habitat["habitat"]) and isinstance(setup.start, Mapping)
-    if has_no_file or key in read or len(read) >= _MOST_HABITATS_TO_BUILD:
-        return
-    read.add(key)
-    built = build(setup.habitat, 0)
-    for state in built.habitat.own_graphs:
-        setup.rule.code(state)
-    starting_state(setup.rule, setup.start, built, 0)
-
-
-def _tell_of_the_file(habitat: Mapping[str, Any], told: set[str]) -> None:
-    """Only the first habitats are built beforehand, but every file's warnings are given."""
-    if not isinstance(habitat["habitat"], str) or is_generated(habitat["habitat"]):
-        return
-    key = repr([habitat.get(name) for name in ("habitat", "habitat_value", "label", *FILE_OPTIONS)])
-    if key not in told:
-        told.add(key)
-        read_contents(habitat)

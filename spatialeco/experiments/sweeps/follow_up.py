@@ -15,6 +15,7 @@ from spatialeco.experiments.sweeps.fingerprint import CODE, of_code
 from spatialeco.experiments.sweeps.store import Store
 from spatialeco.habitats.settings import is_generated
 from spatialeco.rules.model_file import checksum_now
+from spatialeco.rules.variation.reading import kind_in
 from spatialeco.simulation.setup import START
 
 _MINUTES = 10
@@ -55,7 +56,9 @@ def critical_command(store: Store, group: Mapping[str, Any], runs: pd.DataFrame,
     name = next((START + each for each in store.layout["species"] if x == f"start_{each}"), x)
     dropped = {"--stop-when-extinct", "--" + name.replace("_", "-")}
     flags = dict(each for each in options if len(each) == 2)
-    if is_generated(flags.get("--habitat", "lattice")) and "--start-file" not in flags and name != "size":
+    maps = [each[-1].partition("=")[2] for each in options if each[0] == "--map"]
+    has_own_size = "--start-file" in flags or any(kind_in(each) in (None, "map") for each in maps)
+    if is_generated(flags.get("--habitat", "lattice")) and not has_own_size and name != "size":
         dropped |= {"--size", "--steps"}  # the search chooses its own
     kept = [each for each in options if each[0] not in dropped and not each[-1].startswith(f"{name}=")]
     along = f"{name}={number(values.min())}:{number(values.max())}"

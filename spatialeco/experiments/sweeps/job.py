@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import pickle
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,12 +15,12 @@ import numpy as np
 from spatialeco._version import __version__
 from spatialeco.errors import InputError
 from spatialeco.habitats.files.telling import already_told
-from spatialeco.habitats.settings import READERS, defaults
+from spatialeco.habitats.settings import OF_REACH, READERS, defaults, is_generated
 from spatialeco.models.catalog import find_model
 from spatialeco.rules.model_file import ModelFile
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import System
-from spatialeco.simulation.setup import START, Setup
+from spatialeco.simulation.setup import CONTINUOUS, START, Setup
 from spatialeco.simulation.simulation import Simulation, workings_of
 
 if TYPE_CHECKING:
@@ -30,7 +30,13 @@ if TYPE_CHECKING:
 SECOND_HALF = "second-half"
 BATCH_SECONDS = 0.25
 VERDICT_COLUMNS = ("verdict", "lyapunov", "zero_one", "period", "peaks")
+EXACT_TIME = "exact_time"
 _STEPS_AT_ONCE = 100_000
+_NOT_OF_KERNEL = {
+    "none": ("kernel_scale", "kernel_power"),
+    "exponential": ("kernel_power",),
+    "gaussian": ("kernel_power",),
+}
 
 
 class Task(NamedTuple):
@@ -61,7 +67,10 @@ class Record:
 
 @dataclass(frozen=True)
 class Job:
-    """All that the runs of a sweep share. `file` is that of the model, if it has one."""
+    """All that the runs of a sweep share. `file` is that of the model, if it has one.
+
+    `mixes_habitats` if some are generated and some are files. `has_exact_times` if some runs may be in continuous time.
+    """
 
     model: str | Rule | System
     file: ModelFile | None
@@ -73,6 +82,8 @@ class Job:
     record: Record = Record()
     approximation: str | None = None
     judging: Mapping[str, float] = field(default_factory=dict)
+    mixes_habitats: bool = False
+    has_exact_times: bool = False
 
     @cached_property
     def declared(self) -> Rule | System:
@@ -111,7 +122,8 @@ class Job:
         states, record = self.rule.states, self.record
         measured = self.measures.columns if self.measures else []
         means = [f"mean_{state}" for state in states if record.mean_cover]
-        columns = {"results": ["time", "extinct", *states, *means, *measured]}
+        exact = [EXACT_TIME] if self.has_exact_times else []
+        columns = {"results": ["time", "extinct", *exact, *states, *means, *measured]}
         if record.series_every:
             columns["series"] = ["step", *states]
         if record.pattern_every:
@@ -133,10 +145,20 @@ class Job:
     def setup(self, varied: Mapping[str, Any], seed: int = 0) -> Setup:
         preset, start, settings = self._parted(varied)
         if "habitat" in varied or "preset" in varied:  # a setting is then meant for the habitats that have it
-            applying = defaults(settings.get("habitat", self.rule.preset(preset).settings.get("habitat", "lattice")))
-            settings = {name: value for name, value in settings.items() if name in applying or name not in READERS}
+            habitat = settings.get("habitat", self.rule.preset(preset).settings.get("habitat", "lattice"))
+            left_out = READERS.keys() - defaults(habitat)
+            if self.mixes_habitats and is_generated(habitat):  # a distance is then in the files' units
+                left_out |= set(OF_REACH)
+            settings = self._without(settings, left_out)
+        if "kernel" in varied:  # and likewise for the kernels
+            settings = self._without(settings, _NOT_OF_KERNEL.get(varied["kernel"], ()))
         setup = Setup.resolve(self.rule, preset, start, seed, settings)
         return replace(setup, model=self.model) if isinstance(self.model, str) else setup
+
+    def _without(self, settings: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+        """A parameter stays, even if a habitat setting has its name."""
+        parameters = [each.name for each in self.rule.parameters]
+        return {name: value for name, value in settings.items() if name not in names or name in parameters}
 
     def equations(self, varied: Mapping[str, Any], seed: int = 0) -> Equations:
         from spatialeco.equations.equations import Equations
@@ -170,8 +192,13 @@ class Job:
     def last_row(self, run: Simulation) -> list[Any]:
         """The results that every sweep has, whatever else it records."""
         counts = run.counts
-        lost = "+".join(state for state in self.stop_when_extinct if not counts[state])
-        return [run.steps, lost or None, *counts.values()]
+        lost = [state for state in self.stop_when_extinct if not counts[state]]
+        if not self.has_exact_times:
+            return [run.steps, "+".join(lost) or None, *counts.values()]
+        times = {state: float(run.extinction_times.get(state, run.steps)) for state in lost}
+        earliest = min(times.values(), default=None)
+        first_lost = [state for state in lost if times[state] == earliest]
+        return [run.steps, "+".join(first_lost) or None, earliest, *counts.values()]
 
     def _simulate(self, task: Task) -> Outcome:
         record, run = self.record, self.begin(task)
@@ -199,6 +226,24 @@ class Job:
         if self.measures:
             patterns[run.steps] = self.measures.take(run)
         return patterns
+
+
+def suited_to(job: Job, varied: Mapping[str, Sequence[Any]]) -> Job:
+    """The job of an automaton, told what its points have among them."""
+    rule = job.rule
+    presets = [rule.preset(name).settings for name in varied.get("preset", [job.preset])]
+
+    def taken(name: str, default: Any) -> Sequence[Any]:
+        return varied.get(name) or [job.settings.get(name, preset.get(name, default)) for preset in presets]
+
+    is_a_parameter = CONTINUOUS.name in [each.name for each in rule.parameters]
+    clocks = [rule.continuous] if is_a_parameter else map(CONTINUOUS.read, taken(CONTINUOUS.name, rule.continuous))
+    return replace(
+        job,
+        mixes_habitats=len(set(map(is_generated, taken("habitat", "lattice")))) > 1,
+        # Also where the other clock may yet be added to the list, since stored rows cannot gain a column.
+        has_exact_times=any(clocks) or (CONTINUOUS.name in varied and not is_a_parameter),
+    )
 
 
 def _mean_cover(history: np.ndarray, window: tuple[int, int] | str) -> list[float]:

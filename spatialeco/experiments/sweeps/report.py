@@ -15,6 +15,7 @@ from spatialeco.analysis.survival.threshold import ThresholdFit, fit_threshold
 from spatialeco.errors import InputError, unknown
 from spatialeco.experiments.run_folder import write_frame
 from spatialeco.experiments.sweeps.follow_up import critical_command
+from spatialeco.experiments.sweeps.job import EXACT_TIME
 from spatialeco.experiments.sweeps.runner import read_results
 from spatialeco.experiments.sweeps.store import reading
 from spatialeco.experiments.web_page import WebPage
@@ -112,6 +113,8 @@ class Report:
             f"Steps until {' or '.join(self._layout['watched'])} is lost, with 95% intervals. A run that reached "
             f"step {steps:,} is censored, and the restricted mean counts no step beyond it."
         )
+        if EXACT_TIME in runs:
+            self._say("In continuous time a step is one unit of time, and these times are exact.")
         self._say(_readable(table, self._by, steps))
         parts = self._parts(runs, self._others)
         if x:
@@ -157,7 +160,9 @@ class Report:
         self._outcomes(runs, "The commonest survivors at the last step of a run.")
         states = list(layout["palette"])
         columns = {name: f"{name}, last share of sites" for name in species}
-        recorded = [name for name in layout["columns"]["results"] if name not in ("time", "extinct", *states)]
+        recorded = [
+            name for name in layout["columns"]["results"] if name not in ("time", "extinct", EXACT_TIME, *states)
+        ]
         columns |= {name: name.replace("_", " ") for name in recorded}
         self._means(_as_shares(runs, states), {name: text for name, text in columns.items() if runs[name].any()})
         for name in sorted(layout["columns"].keys() - {"results"}):
@@ -215,7 +220,7 @@ def _readable(table: pd.DataFrame, by: list[str], steps: int) -> pd.DataFrame:
     def time(value: float) -> str:
         if math.isinf(value):
             return f"over {steps}"
-        decimals = 0 if value > 100 else 1
+        decimals = 0 if value > 100 else 1 if value >= 1 else 3
         return as_cell(float(round(value, decimals)))
 
     def interval(name: str) -> list[str]:

@@ -55,7 +55,10 @@ def _kind_from_options(table: Table) -> str | None:
     options = table.reading.options
     if options.from_column or options.to_column or options.weight_column:
         return "edges"
-    if table.reading.has_radius or options.x_column or options.y_column or options.time_column:
+    if options.x_column or options.y_column or options.time_column:
+        return "points"
+    has_real_names = not names.could_be_made_up(table.filled_names) or not names.is_series(table.filled_names)
+    if table.reading.has_radius and (table.width <= 3 or has_real_names or options.state_column):
         return "points"
     return None
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
+from spatialeco.analysis.survival.censored import shortest_time
 from spatialeco.analysis.survival.curves import kaplan_meier, survival
 from spatialeco.analysis.survival.threshold import ThresholdFit
 from spatialeco.plots.scale import Scale
@@ -28,7 +29,6 @@ from spatialeco.rules.declaration import PALETTE
 _MOST_DOTS = 4000
 _FEWEST_FOR_A_MEDIAN = 3
 _FEWEST_FOR_AN_INTERVAL = 6  # with fewer runs, the 95% interval of a median is every time from 0 up
-_STEP_ZERO = 0.5  # where a logarithmic axis shows it
 _NEAR_THE_VALUES = 1.3  # times the highest: a threshold further off would squeeze the data
 _FORMS = {
     "threshold": (PALETTE[3], "-"),
@@ -52,7 +52,8 @@ def plot_times(parts: Parts, x: str, fits: Sequence[ThresholdFit | None]) -> Fig
 def draw_times(axes: Axes, runs: pd.DataFrame, x: str, fit: ThresholdFit | None, log: bool = True) -> None:
     """`runs` come from `finished`."""
     scale = Scale(runs[x])
-    shortest, longest = max(runs.time.min(), _STEP_ZERO), max(runs.time.max(), 1)
+    zero = shortest_time(runs.time.to_numpy(float))  # where a logarithmic axis shows it
+    shortest, longest = max(runs.time.min(), zero), max(runs.time.max(), 1)
     if log:
         axes.set(yscale="log", ylim=(0.7 * shortest, 1.6 * longest))
         axes.yaxis.set_major_formatter("{x:g}")
@@ -62,34 +63,34 @@ def draw_times(axes: Axes, runs: pd.DataFrame, x: str, fit: ThresholdFit | None,
         axes.set(ylim=(0, 1.1 * longest))
         arrow_tip = 1.06 * longest
     axes.set_ylabel("time to extinction (steps)")
-    _draw_runs(axes, runs, scale)
-    _draw_medians(axes, survival(runs, x), scale, arrow_tip)
+    _draw_runs(axes, runs, scale, zero)
+    _draw_medians(axes, survival(runs, x), scale, zero, arrow_tip)
     if fit:
         _draw_fit(axes, fit, runs[x][np.isfinite(runs[x])])
     scale.label(axes)
 
 
-def _draw_runs(axes: Axes, runs: pd.DataFrame, scale: Scale) -> None:
+def _draw_runs(axes: Axes, runs: pd.DataFrame, scale: Scale, zero: float) -> None:
     shown = runs.iloc[:: len(runs) // _MOST_DOTS + 1]
     jitter = np.random.RandomState(0).uniform(-0.3, 0.3, len(shown))
     places = scale.place(shown[scale.name], jitter)
-    times, ended = shown.time.clip(lower=_STEP_ZERO).to_numpy(), shown.ended.to_numpy()
+    times, ended = shown.time.clip(lower=zero).to_numpy(), shown.ended.to_numpy()
     if ended.any():
         axes.plot(places[ended], times[ended], ".", color=GREY, markersize=3.5, alpha=0.6, label="an extinction")
     if not ended.all():
         axes.plot(places[~ended], times[~ended], "s", color=PALETTE[4], markersize=2.5, label="alive at the limit")
 
 
-def _draw_medians(axes: Axes, table: pd.DataFrame, scale: Scale, arrow_tip: float) -> None:
+def _draw_medians(axes: Axes, table: pd.DataFrame, scale: Scale, zero: float, arrow_tip: float) -> None:
     """A median or an upper end that the runs did not reach is infinite: the one is left out, the other an arrow."""
     table = table.assign(place=scale.place(table[scale.name]))
     reached = table[(table.runs >= _FEWEST_FOR_A_MEDIAN) & np.isfinite(table["median"])]
     if len(reached):
-        medians = reached["median"].clip(lower=_STEP_ZERO)
+        medians = reached["median"].clip(lower=zero)
         axes.plot(reached.place, medians, "o", color=INK, markersize=4, zorder=4, label="median")
     bounded = table[(table.runs >= _FEWEST_FOR_AN_INTERVAL) & np.isfinite(table.median_low)]
     if len(bounded):
-        low, high = bounded.median_low.clip(lower=_STEP_ZERO), bounded.median_high.clip(_STEP_ZERO, arrow_tip)
+        low, high = bounded.median_low.clip(lower=zero), bounded.median_high.clip(zero, arrow_tip)
         axes.vlines(bounded.place, low, high, color=INK, linewidth=1, zorder=4, gid="intervals")
         axes.plot([], [], "|", color=INK, markersize=12, label="its 95% interval")
     open_ended = bounded.place[np.isinf(bounded.median_high)]

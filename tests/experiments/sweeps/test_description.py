@@ -48,7 +48,7 @@ def test_a_latin_hypercube_has_one_point_in_each_slice():
         ({"stop_when_extinct": ["wasps"]}, "stop_when_extinct.*'wasp'"),
         ({"record": {"mean_cover": [5, 10**6]}}, "record.*mean_cover"),
         ({"habitat": "absent.csv"}, "habitat: There is no file"),
-        ({"format_version": 2}, "Upgrade"),
+        ({"format_version": 3}, "Upgrade"),
     ],
 )
 def test_errors_name_the_key(keys, words):

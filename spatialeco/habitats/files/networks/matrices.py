@@ -190,7 +190,8 @@ def read_matrix(matrix: SiteMatrix, reading: Reading) -> Graph | Distances:
     if read_as != "matrix" and not only_links and known.all():
         raise InputError(
             f"It is a matrix with a value for every pair of sites, from {known.min():g} to {known.max():g}. If they "
-            "are distances, give the --radius within which sites are neighbors. --read-as matrix links every pair."
+            "are distances, give the --radius within which sites are neighbors. --read-as matrix links every pair, "
+            "and --weighted does so with these weights."
         )
     reading.basis.append("from an adjacency matrix")
     reading.notes.append(

@@ -87,7 +87,7 @@ def _coordinate_columns(table: Table) -> tuple[int, int]:
         raise InputError(
             f"It is not clear which of {some_of(map(table.label, range(table.width)))} are the coordinates. Name "
             "them with --x-column and --y-column. If it holds the distances between sites, say --read-as distances; "
-            "for a raster, leave out --radius."
+            "for a raster, --read-as raster."
         )
     return x[0], y[0]
 

@@ -22,7 +22,7 @@ def read_npy(data: bytes, reading: Reading) -> Contents:
         shape, *_ = np.lib.format.read_array_header_2_0(stream)
     check_shape(1, prod(shape), reading)
     array = np.load(io.BytesIO(data), allow_pickle=False)
-    if array.ndim == 1 and reading.states:  # a state for each node of a network
+    if array.ndim == 1 and reading.options.read_as == "raster":  # a state or a value for each node of a network
         array = array.reshape(1, -1)
     return read_array(array, reading)
 
@@ -44,14 +44,15 @@ def read_array(array: np.ndarray, reading: Reading) -> Contents:
         return matrices.read_matrix(matrices.SiteMatrix(matrices.numbered_sites(rows), array), reading)
     raise InputError(
         "An array is a raster, points in two columns, or a square matrix (--read-as matrix or distances). "
-        "For a raster, leave out --radius and --read-as."
+        "For a raster, say --read-as raster."
     )
 
 
 def _guess_kind(array: np.ndarray, reading: Reading) -> str:
-    has_fractions = array.shape[1] == 2 and array.dtype.kind == "f" and bool((array % 1 > 0).any())
-    if reading.has_radius or has_fractions:
-        return "points"
+    columns = array.shape[1]
+    has_fractions = columns == 2 and array.dtype.kind == "f" and bool((array % 1 > 0).any())
+    if has_fractions or (reading.has_radius and (columns <= 3 or matrices.looks_like_a_network(array))):
+        return "points"  # or else it is refused, and the user says what it is
     if reading.options.weighted and matrices.looks_like_a_network(array):
         return "matrix"
     if matrices.may_be_a_network(array):
