@@ -7,7 +7,19 @@ from typing import Annotated
 import typer
 
 from spatialeco._version import __version__
-from spatialeco.cli.commands import compare, critical, inspect, list_models, ode, patterns, reproduce, run, sweep, view
+from spatialeco.cli.commands import (
+    compare,
+    critical,
+    export,
+    inspect,
+    list_models,
+    ode,
+    patterns,
+    reproduce,
+    run,
+    sweep,
+    view,
+)
 from spatialeco.cli.files import telling_of_files
 from spatialeco.errors import InputError
 
@@ -22,6 +34,7 @@ app = typer.Typer(
 app.command("list")(list_models.list_models)
 app.command()(run.run)
 app.command()(view.view)
+app.command()(export.export)
 app.command()(sweep.sweep)
 app.command()(sweep.report)
 app.command()(critical.critical)

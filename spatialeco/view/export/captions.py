@@ -17,10 +17,10 @@ def in_words(settings: Mapping[str, Any]) -> list[str]:
     >>> in_words({"size": (20, 20), "habitat": "maps/farm.csv", "start": {"prey": 0.5}, "death": 0.25})
     ['size 20', 'habitat farm.csv', 'start (prey 0.5)', 'death 0.25']
     """
-    return [f"{name} {_value_in_words(name, value)}" for name, value in settings.items()]
+    return [f"{name} {value_in_words(name, value)}" for name, value in settings.items()]
 
 
-def _value_in_words(name: str, value: Any) -> str:
+def value_in_words(name: str, value: Any) -> str:
     if name == "size":
         return size_text(value)
     if isinstance(value, Mapping):
@@ -40,10 +40,13 @@ def own_settings(setup: Setup) -> dict[str, Any]:
 def what_differs(setups: Sequence[Setup]) -> list[str]:
     """For each run, what sets it apart from the others, such as "tau 25"."""
     names = dict.fromkeys(name for setup in setups for name in own_settings(setup))
-    words = []
-    for setup in setups:
-        settings = {**setup.values, **setup.habitat, **own_settings(setup)}
-        settings.setdefault("start", "as in the preset")
-        present = {name: settings[name] for name in names if name in settings}
-        words.append(in_words(present))
-    return [", ".join(each for each in own if not all(each in other for other in words)) for own in words]
+    each_run = [
+        {**setup.values, **setup.habitat, "start": "as in the preset", **own_settings(setup)} for setup in setups
+    ]
+    captions: list[list[str]] = [[] for _ in setups]
+    for name in names:
+        words = {number: value_in_words(name, run[name]) for number, run in enumerate(each_run) if name in run}
+        if len(set(words.values())) > 1 or len(words) == 1 < len(setups):
+            for number, word in words.items():
+                captions[number].append(f"{name} {word}")
+    return [", ".join(caption) for caption in captions]
