@@ -31,7 +31,8 @@ function stairs(times, shares) {
  * @param {number} steps
  */
 function medianInWords({ runs, median, median_low, median_high }, steps) {
-  const inWords = (/** @type {Amount} */ time) => (time === "inf" ? `over ${steps}` : `${+time.toFixed(1)}`);
+  const inWords = (/** @type {Amount} */ time) =>
+    time === "inf" ? `over ${steps}` : `${time < 100 ? +time.toPrecision(3) : Math.round(time)}`;
   const hasInterval = runs >= FEWEST_FOR_AN_INTERVAL && median_low !== "inf";
   return [inWords(median), hasInterval && h("small", {}, `${inWords(median_low)} to ${inWords(median_high)}`)];
 }
@@ -67,10 +68,10 @@ export class TrialsResults {
    * @param {Progress} progress
    * @param {Group[]} groups
    */
-  showCurves({ vary, values, colors }, groups) {
+  showCurves({ vary, values, clock, colors }, groups) {
     const longest = Math.max(10, ...groups.map(({ curve }) => curve.time.at(-1) ?? 0));
     const up = { label: "share of runs with no loss", low: 0, high: 1 };
-    this.curves.show({ label: "step", ...roundRange(0, longest) }, up, () => {
+    this.curves.show({ label: clock, ...roundRange(0, longest) }, up, () => {
       groups.forEach(({ value, curve }, index) => {
         const name = vary ? `${vary} ${value}` : "no loss";
         this.curves.line(...stairs(curve.time, curve.surviving), colors[index], { name });
@@ -87,17 +88,17 @@ export class TrialsResults {
    * @param {Progress} progress
    * @param {Group[]} groups
    */
-  showTimes({ vary, values, steps, colors }, groups) {
+  showTimes({ vary, values, steps, clock, colors }, groups) {
     const finite = values.map(numberOf).filter(Number.isFinite);
     this.timesFigure.hidden = finite.length < 2;
     if (this.timesFigure.hidden) return;
     const [lowest, highest] = [Math.min(...finite), Math.max(...finite)];
     const span = highest - lowest;
     const scatter = Math.min(span / 25, ...finite.slice(1).map((value, index) => (value - finite[index]) / 2));
-    const shortest = Math.max(STEP_ZERO, Math.min(steps / 4, ...groups.flatMap(({ times }) => [...times])));
+    const shortest = Math.min(steps / 4, ...groups.flatMap(({ times }) => [...times].map((time) => time || STEP_ZERO)));
     const across = { label: vary, low: lowest - span / 20, high: highest + span / 20 };
-    const up = { label: "steps until the loss", log: true, low: 0.7 * shortest, high: 1.4 * steps };
-    const placed = (/** @type {Amount} */ time) => Math.max(STEP_ZERO, Math.min(numberOf(time), up.high));
+    const up = { label: `${clock} of the loss`, log: true, low: 0.7 * shortest, high: 1.4 * steps };
+    const placed = (/** @type {Amount} */ time) => Math.max(shortest, Math.min(numberOf(time), up.high));
     this.times.show(across, up, () => {
       this.times.line([across.low, across.high], [steps, steps], GREY, { width: 1, dash: [3, 3] });
       groups.forEach(({ value, runs, times, median, median_low, median_high }, index) => {
@@ -123,8 +124,8 @@ export class TrialsResults {
    * @param {Progress} progress
    * @param {Group[]} groups
    */
-  showTable({ vary, steps, colors }, groups) {
-    const headings = [vary ?? "", "runs", "lost first", "no loss", ["median step", h("small", {}, "95% interval")]];
+  showTable({ vary, steps, clock, colors }, groups) {
+    const headings = [vary ?? "", "runs", "lost first", "no loss", [`median ${clock}`, h("small", {}, "95% interval")]];
     const rows = groups.map((group, index) => {
       const lost = Object.entries(group.lost).map(([name, count]) => `${name} ${count}`);
       const swatch = h("i", { style: { background: colors[index] } });

@@ -8,25 +8,25 @@ import numpy as np
 _ESTIMATES = ("runs", "ended", "median", "median_low", "median_high")
 
 
-def summary(rows: Sequence[Sequence[Any]], values: Sequence[float]) -> dict[str, Any]:
-    """A group for each value. The `rows` go round the `values`, and each begins with its time and who was lost."""
+def summary(rows: Sequence[Sequence[Any]], columns: Sequence[str], values: Sequence[float]) -> dict[str, Any]:
+    """A group for each value. The `rows` go round the `values`."""
     # Only the workers need these, and they take a second to import.
     import pandas as pd
 
-    from spatialeco.analysis.survival.curves import kaplan_meier, survival
+    from spatialeco.analysis.survival.curves import finished, kaplan_meier, survival
 
-    results = pd.DataFrame([row[:2] for row in rows], columns=["time", "extinct"])
+    results = pd.DataFrame(rows, columns=columns).filter(["time", "extinct", "exact_time"])
     results["group"] = np.arange(len(rows)) % max(1, len(values))
     curves, estimates = kaplan_meier(results, "group"), survival(results, "group")
     groups = []
     for group, estimate in enumerate(estimates.to_dict("records")):
-        runs, curve = results[results.group == group], curves[curves.group == group]
+        runs, curve = finished(results[results.group == group]), curves[curves.group == group]
         groups.append(
             {
                 "value": values[group] if values else None,
                 **{name: estimate[name] for name in _ESTIMATES},
                 "lost": runs.extinct.value_counts().to_dict(),
-                "times": runs.time[runs.extinct.notna()].to_numpy(np.float32),
+                "times": runs.time[runs.ended].to_numpy(np.float32),
                 "curve": {name: curve[name].to_numpy(np.float32) for name in ("time", "surviving", "low", "high")},
             }
         )

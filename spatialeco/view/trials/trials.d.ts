@@ -24,6 +24,7 @@ export interface Progress {
   vary: string | null;
   values: Amount[];
   steps: number;
+  clock: "step" | "time";
   colors: string[];
   total: number;
   done: number;

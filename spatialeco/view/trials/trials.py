@@ -37,7 +37,7 @@ class Trials:
         if action == "table":
             return _table(trial)
         if action == "file":
-            return _file(trial.plan)
+            return trial.plan.download()
         raise unknown("action", action, ["start", "progress", "cancel", "table", "file"])
 
     def close(self) -> None:
@@ -51,7 +51,7 @@ class Trials:
         request = read_request(self._menu, pane.choice, pane.run, form)
         folder = tempfile.TemporaryDirectory(prefix="spatialeco-", ignore_cleanup_errors=True)
         try:
-            trial = lanes.start(Plan(self._menu.setup(pane.choice), request, Path(folder.name)))
+            trial = lanes.start(Plan(self._menu.setup(pane.choice), pane.choice.cleared, request, Path(folder.name)))
         except InputError:
             folder.cleanup()
             raise
@@ -68,6 +68,7 @@ def _progress(trial: lanes.Trial, known: object) -> dict[str, Any]:
         "vary": request.vary,
         "values": request.values,
         "steps": request.steps,
+        "clock": "time" if trial.plan.experiment.job.has_exact_times else "step",
         "colors": [on_white(color) for color in PALETTE],
         "total": len(trial.tasks),
         "done": len(trial.rows),
@@ -94,11 +95,3 @@ def _table(trial: lanes.Trial) -> Download:
         path = Path(folder) / "results.csv"
         write_table(path, header, rows)
         return {"name": f"{trial.plan.name}.csv", "data": path.read_bytes()}
-
-
-def _file(plan: Plan) -> Download:
-    text, beside = plan.file()
-    note = f"To repeat these runs: spatialeco sweep {plan.name}.toml --out results"
-    if beside:
-        note += f". Keep {' and '.join(beside)} in the same folder."
-    return {"name": f"{plan.name}.toml", "data": text.encode(), "note": note}

@@ -59,7 +59,7 @@ class _UnderWay:
         """None if no run has ended since the last time."""
         if len(self._rows) == self._summarized:
             return None
-        found = summary(self._rows, self._values)
+        found = summary(self._rows, self._job.columns["results"], self._values)
         self._summarized, self._summarized_at = len(self._rows), time.monotonic()
         return found
 

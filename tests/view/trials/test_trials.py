@@ -1,10 +1,12 @@
 """Experiments as the panel asks for them, without a browser."""
 
 import io
+import shutil
 import tomllib
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
@@ -38,7 +40,9 @@ class Student:
     def take_away_and_sweep(self, cli):
         file = self.ask("file")
         Path(file["name"]).write_bytes(file["data"])
-        cli("sweep --out again --workers 1", file["name"])
+        if file["name"].endswith(".zip"):
+            shutil.unpack_archive(file["name"])
+        cli("sweep --out again --workers 1", Path(file["name"]).with_suffix(".toml"))
         assert self.ask("table")["data"].decode() == Path("again/results.csv").read_text()
         return file
 
@@ -58,15 +62,34 @@ def test_the_file_repeats_the_very_runs_and_the_summary_is_theirs(cli):
     assert student.ask("progress", known=21)["summary"] is None
 
 
-def test_a_model_file_and_an_upload_are_named_without_their_folders(cli):
-    student, farm = Student(model=FOREST), b"1,1,0,1\n1,1,1,1\n0,1,1,2\n"
-    student.session.on_upload(0, "../my farm.csv", {"habitat_value": "1"}, farm)
+def test_an_upload_goes_with_the_file_and_a_model_file_is_only_named(cli):
+    student = Student(model=FOREST)
+    student.session.on_upload(0, "../my farm.csv", {"habitat_value": "1"}, b"1,1,0,1\n1,1,1,1\n0,1,1,2\n")
     assert student.finish(runs=4, steps=30, species=["tree"])["done"] == 4
-    written = tomllib.loads(student.ask("file")["data"].decode())
-    assert (written["model"], written["habitat"]) == ("forest.py", "_my farm.csv")
-    Path("forest.py").write_bytes(Path(FOREST).read_bytes())
-    Path("_my farm.csv").write_bytes(farm)
-    assert "forest.py" in student.take_away_and_sweep(cli)["note"]
+    shutil.copy(FOREST, "forest.py")
+    assert "with forest.py in the same folder" in student.take_away_and_sweep(cli)["note"]
+    written = tomllib.loads(Path("forest-experiment.toml").read_text())
+    assert (written["model"], written["habitat"]) == ("forest.py", "habitat.csv")
+    assert set(pd.read_csv("again/results.csv").eval("gap + tree")) == {9}
+
+
+def test_cleared_habitat_maps_and_courses_count_and_go_with_the_file(cli):
+    Path("rain.csv").write_text("step,value\n0,0.9\n5,0.5\n")
+    deaths = np.linspace(0, 1, 80).reshape(8, 10)
+    student = Student(size="8x10", neighbors=6, death=deaths, attack="course(rain.csv, period=9)")
+    student.session.on_paint(0, None, np.arange(20, dtype=np.int32).tobytes())
+    found = student.finish(runs=3, steps=30, species=["predator"])
+    assert found["done"] == 3 and "as painted" in found["title"]
+    Path("rain.csv").unlink()
+    student.take_away_and_sweep(cli)
+    written = tomllib.loads(Path("predator-prey-experiment.toml").read_text())
+    assert written["set"] == {"attack": "course(0:0.9; 5:0.5, period=9)", "death": "map(death-map.npy)"}
+    assert (written["wrap"], written["neighbors"]) == (True, 6) and np.array_equal(np.load("death-map.npy"), deaths)
+    assert set(pd.read_csv("again/results.csv").eval("empty + prey + predator")) == {60}
+    student.session.on_change(0, "habitat", "well-mixed")
+    student.session.on_paint(0, None, np.arange(20, dtype=np.int32).tobytes())
+    with pytest.raises(InputError, match="only on a plain lattice"):
+        student.ask("start", species=["prey"])
 
 
 def test_a_run_that_would_take_minutes_holds_up_no_other_and_can_be_cancelled(monkeypatch):
