@@ -1,8 +1,9 @@
-"""The page's frame rate and memory in Chromium: python runs/benchmarks/view.py [--quick]
+"""The page in Chromium, and a class of thirty on one server: python runs/benchmarks/view.py [--quick]
 
 A frame counts when it shows a new step. The plots are on. Mesa's own drawing is timed without its steps or a browser.
 """
 
+import asyncio
 import io
 import sys
 import time
@@ -11,13 +12,16 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from classroom import classroom
 from commands import QUICK
 from playwright.sync_api import sync_playwright
 
 sys.path.append(str(Path(__file__).parents[2]))
 from tests.view.browsing import CHROMIUM, FLAGS, Tab, served
+from tests.view.serving.loading import first_load
 
 SECONDS, STEPS = (1, 5000) if QUICK else (8, 100_000)
+STUDENTS, CLASS_SECONDS = (6, 2) if QUICK else (30, 20)
 COUNT_FRAMES = """seconds => new Promise(resolve => {
     let frames = 0;
     new MutationObserver(() => frames++).observe(document.querySelector('.eco-clock'), {childList: true});
@@ -49,8 +53,12 @@ def opened(browser: Any, address: str, query: str) -> Tab:
     return Tab(page)
 
 
+with served() as (process, address):
+    asyncio.run(classroom(address, psutil.Process(process.pid), STUDENTS, CLASS_SECONDS))
+
 with served() as (process, address), sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+    print(f"first load: {first_load(browser.new_page(), address) / 1e6:.2f} MB")
     rates = {}
     for size in (100, 300, 1000):
         tab = opened(browser, address, f"size={size}&view.speed=120")
