@@ -31,7 +31,7 @@ function showWhereToJoin(parent, plain) {
   const change = async (withSetUp) => {
     // With no seed in the link, each student draws their own.
     const query = new URLSearchParams(location.search);
-    for (const name of ["seed", "b.seed"]) query.delete(name);
+    for (const name of ["seed", "b.seed", "view.projector"]) query.delete(name);
     const join = (withSetUp && (await askWhereToJoin(`?${query}`))) || plain;
     code.replaceChildren(qrCode(join));
     note.textContent = withSetUp && join.url === plain.url ? "This set-up is too long for a code." : "";

@@ -3,7 +3,6 @@
 import atexit
 import os
 import threading
-from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from itertools import count
@@ -21,7 +20,7 @@ MOST_SECONDS = 120  # of a processor, for one experiment
 MOST_AT_ONCE = 60
 _MOST_LANES = 4
 _IDLE_SECONDS = 600  # after which a worker gives its memory back
-_NICENESS = 15
+_NICENESS = 5  # on a busy core, it gets a quarter of the time
 _numbers = count()
 
 
@@ -41,7 +40,7 @@ class _Lane:
     """One worker process, and a thread that gives it a slice of each experiment in turn."""
 
     def __init__(self) -> None:
-        self.trials: deque[Trial] = deque()
+        self.trials: list[Trial] = []  # whose turn is next comes first
         self._changed = threading.Condition()
         self._thread: threading.Thread | None = None
         self._is_closing = False
@@ -71,20 +70,21 @@ class _Lane:
                         each.problem = f"The experiment's process failed ({type(error).__name__}). Try again."
                         each.has_ended = True
                 with self._changed:
-                    self.trials.rotate(-1)
+                    self.trials.remove(trial)
+                    self.trials.append(trial)
 
     def _next(self) -> Trial | None:
         with self._changed:
-            self.trials = deque(each for each in self.trials if not each.has_ended)
+            self.trials = [each for each in self.trials if not each.has_ended]
             self._changed.wait_for(lambda: self.trials or self._is_closing, _IDLE_SECONDS)
             if self.trials and not self._is_closing:
-                return self.trials[0]
+                return next((each for each in self.trials if each.is_cancelled), self.trials[0])
             self._thread = None
             return None
 
 
 def _take_turn(trial: Trial, in_worker: Callable[..., Any]) -> None:
-    if not trial.has_begun:
+    if not trial.has_begun and not trial.is_cancelled:
         if hasattr(os, "nice"):  # the tabs that are playing go first
             in_worker(os.setpriority, os.PRIO_PROCESS, 0, max(_NICENESS, os.nice(0)))
         job = cloudpickle.dumps(trial.plan.experiment.job.for_travel())

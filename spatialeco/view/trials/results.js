@@ -37,6 +37,11 @@ function medianInWords({ runs, median, median_low, median_high }, steps) {
   return [inWords(median), hasInterval && h("small", {}, `${inWords(median_low)} to ${inWords(median_high)}`)];
 }
 
+/** @param {string} color */
+function swatchOf(color) {
+  return h("i", { style: { background: color } });
+}
+
 export class TrialsResults {
   constructor() {
     this.title = h("p", { class: "eco-trials-title" });
@@ -48,7 +53,13 @@ export class TrialsResults {
       "Dots are runs, and rings are runs with no loss by the end. Black is the median, with its 95% interval.";
     this.timesFigure = h("figure", {}, this.times.element, h("small", {}, key));
     this.table = h("table", { "aria-label": "Results" });
-    const charts = h("div", { class: "eco-trials-charts" }, h("figure", {}, this.curves.element), this.timesFigure);
+    this.key = h("div", { class: "eco-trials-row" });
+    const charts = h(
+      "div",
+      { class: "eco-trials-charts" },
+      h("figure", {}, this.curves.element, this.key),
+      this.timesFigure,
+    );
     this.element = h("div", { class: "eco-trials-results", hidden: true }, this.title, charts, this.table);
   }
 
@@ -70,6 +81,8 @@ export class TrialsResults {
    */
   showCurves({ vary, values, clock, colors }, groups) {
     const longest = Math.max(10, ...groups.map(({ curve }) => curve.time.at(-1) ?? 0));
+    const keys = vary ? values.map((value, index) => h("span", {}, swatchOf(colors[index]), `${vary} ${value}`)) : [];
+    this.key.replaceChildren(...keys);
     const up = { label: "share of runs with no loss", low: 0, high: 1 };
     this.curves.show({ label: clock, ...roundRange(0, longest) }, up, () => {
       groups.forEach(({ value, curve }, index) => {
@@ -127,10 +140,9 @@ export class TrialsResults {
   showTable({ vary, steps, clock, colors }, groups) {
     const headings = [vary ?? "", "runs", "lost first", "no loss", [`median ${clock}`, h("small", {}, "95% interval")]];
     const rows = groups.map((group, index) => {
-      const lost = Object.entries(group.lost).map(([name, count]) => `${name} ${count}`);
-      const swatch = h("i", { style: { background: colors[index] } });
+      const lost = Object.entries(group.lost).map(([name, count]) => `${name}\u00a0${count}`);
       const cells = [group.runs, lost.join(", "), group.runs - group.ended, medianInWords(group, steps)];
-      const heading = h("th", { scope: "row" }, swatch, `${group.value ?? ""}`);
+      const heading = h("th", { scope: "row" }, swatchOf(colors[index]), `${group.value ?? ""}`);
       return h("tr", {}, heading, ...cells.map((cell) => h("td", {}, cell)));
     });
     const head = h("tr", {}, ...headings.map((heading) => h("th", { scope: "col" }, heading)));

@@ -34,13 +34,10 @@ export class TrialsPanel {
       button("Experiment file", () => this.save("file")),
     ];
     this.results.element.append(h("div", { class: "eco-trials-row" }, downloads));
+    this.enlarger = button("Enlarge", () => this.enlarge(), { hidden: true });
+    this.buttons = h("div", { class: "eco-trials-row" }, this.runButton, this.cancelButton, this.bar, this.enlarger);
     this.intro = h("p");
-    this.controls = h(
-      "div",
-      {},
-      this.form.element,
-      h("div", { class: "eco-trials-row" }, this.runButton, this.cancelButton, this.bar),
-    );
+    this.controls = h("div", {}, this.form.element, this.buttons);
     this.element = h("div", { class: "eco-trials" }, this.intro, this.controls, this.status, this.results.element);
   }
 
@@ -52,6 +49,7 @@ export class TrialsPanel {
     this.pane = pane;
     this.controls.hidden = kind !== "automaton";
     if (this.controls.hidden) {
+      this.enlarge(false);
       setText(this.intro, "Experiments time the loss of a species by chance. Choose a model on a map, not equations.");
       return;
     }
@@ -71,6 +69,13 @@ export class TrialsPanel {
     const { runs, vary } = this.form.design();
     const times = `${runs} time${Number(runs) === 1 ? "" : "s"}`;
     setText(this.runButton, vary ? `Run each value ${times}` : `Run this ${times}`);
+  }
+
+  /** Over the whole page, for a projector or a phone, and back. */
+  enlarge(isLarge = !this.element.classList.contains("eco-trials-large")) {
+    this.element.classList.toggle("eco-trials-large", isLarge);
+    setText(this.enlarger, isLarge ? "Back to the map" : "Enlarge");
+    this.buttons.scrollIntoView({ block: "nearest" });
   }
 
   start() {
@@ -98,6 +103,10 @@ export class TrialsPanel {
       this.summarized = progress.summary?.done ?? 0;
       this.results.show(progress, progress.summary?.groups ?? []);
     }
+    if (action !== "start") return;
+    this.enlarger.hidden = false;
+    this.results.curves.element.scrollIntoView({ block: "nearest" }); // on a phone, the form fills the panel
+    this.buttons.scrollIntoView({ block: "nearest" }); // but Cancel stays in reach
   }
 
   /** @param {"table" | "file"} action */

@@ -98,7 +98,7 @@ def test_a_run_that_would_take_minutes_holds_up_no_other_and_can_be_cancelled(mo
     greedy.ask("start", **ENDLESS)
     assert modest.finish(runs=5, steps=20, species=["predator"])["done"] == 5
     assert not greedy.ask("progress")["ended"] and greedy.ask("progress")["done"] == 0
-    assert max(each.nice() for each in psutil.Process().children()) >= 15
+    assert max(each.nice() for each in psutil.Process().children()) >= 5
     greedy.ask("cancel")
     assert greedy.finish()["problem"] == ""
     greedy.ask("start", **ENDLESS)
@@ -156,3 +156,15 @@ def test_a_notebooks_graph_runs_but_has_no_file_and_a_step_of_ones_own_is_refuse
         student.ask("file")
     with pytest.raises(InputError, match="your own step"):
         Student(session=watch(Mown("predator-prey", size=5)).session).ask("start", species=["prey"])
+
+
+@pytest.mark.slow
+def test_a_worker_that_dies_is_reported_and_replaced():
+    student = Student("size=100")
+    student.ask("start", **ENDLESS)
+    wait_until(lambda: any(trial.seconds for lane in lanes._LANES for trial in lane.trials))  # noqa: SLF001
+    for lane_process in psutil.Process().children():
+        if "popen_loky" in " ".join(lane_process.cmdline()) and lane_process.nice() >= 5:
+            lane_process.kill()
+    assert "process failed" in student.finish()["problem"]
+    assert student.finish(runs=2, steps=5, species=["prey"])["done"] == 2
