@@ -24,6 +24,7 @@ from spatialeco.simulation.workings import Workings
 
 _WITH_A_SOURCE = re.compile(r"""(?i)\s*(map|course)\s*\(\s*['"]?(.+?)['"]?\s*((,\s*\w+\s*=[^=/\\,]*)*)\)\s*""")
 _SEED = Parameter("seed", 0, high=2**53, whole=True)
+_SWINGS_IN_A_RUN = 16
 _MOST_STEPS = 200_000  # that are searched for a course's extremes
 
 
@@ -73,6 +74,17 @@ def label_of(value: Variation) -> str:
 def longest_swing(values: Mapping[str, Any]) -> float:
     """How many steps it takes for every course to come round again, or to come to rest."""
     return max(map(_swing, values.values()), default=0)
+
+
+def long_enough_for(values: Mapping[str, Any], steps: int) -> int:
+    """These steps, doubled until one bad season cannot be taken for a decay.
+
+    >>> long_enough_for({"death": Cycle(0, 1, period=52)}, 512)
+    1024
+    """
+    while steps < _SWINGS_IN_A_RUN * longest_swing(values):
+        steps *= 2
+    return steps
 
 
 def _swing(value: Any) -> float:

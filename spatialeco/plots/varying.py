@@ -12,7 +12,7 @@ from spatialeco.rules.variation.courses import Ramp
 from spatialeco.simulation.simulation import Simulation, workings_of
 
 _MOST_POINTS = 2000  # of a course. A longer one is drawn as the band that it stays in.
-_LONGEST_TITLE = 60
+_LONGEST_TITLE = 66
 
 
 def draw_parameter_map(axes: Axes, run: Simulation, name: str) -> None:

@@ -9,7 +9,8 @@ from spatialeco.analysis.survival.persistence import LOST, PERSISTS
 from spatialeco.analysis.survival.trials import Design, LongRun, Run, Trial
 from spatialeco.experiments.critical.lab import Lab, Order, RunFailed, runs_at
 from spatialeco.experiments.critical.work import EQUATION_STEPS
-from spatialeco.habitats.settings import READERS
+from spatialeco.habitats.build import build
+from spatialeco.habitats.settings import OF_REACH, READERS
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.variation.maps import OverSpace
 from spatialeco.simulation.setup import START
@@ -21,8 +22,9 @@ _SMALL_RUNS, _SMALL_STEPS = 9, 4096
 
 
 def solve_equations(lab: Lab, searches: Sequence[Evidence], deadline: float) -> None:
-    span = lab.question.span
-    if span.name in READERS:
+    span, setup = lab.question.span, lab.question.setup
+    widens_a_lattice = span.name in OF_REACH and len(build(setup.habitat, setup.seed).habitat.shape) == 2
+    if span.name in READERS and span.name not in setup.values and not widens_a_lattice:
         _remark(searches, f"The mean field and the pair approximation know nothing of {span.name}.")
         return
     asked = [(evidence, name) for name in APPROXIMATIONS for evidence in searches]

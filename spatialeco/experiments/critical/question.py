@@ -12,7 +12,7 @@ from spatialeco.analysis.survival.trials import LongRun, Method, Risk
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.experiments.sweeps.experiment import Experiment
 from spatialeco.experiments.sweeps.job import Job
-from spatialeco.experiments.varying import longest_swing, setting_named, with_whole_path
+from spatialeco.experiments.varying import long_enough_for, longest_swing, setting_named, with_whole_path
 from spatialeco.habitats import settings as habitat_settings
 from spatialeco.habitats.stencil import HEXAGONAL
 from spatialeco.models.catalog import ModelName, find_rule, is_model_file
@@ -35,7 +35,6 @@ _OF_HABITATS = (
     _SIZE,
 )
 _CURVE_POINTS = Parameter("The number of values of the second parameter", 4, low=2, high=100, whole=True)
-_SWINGS_IN_A_RUN = 16  # at least, so that one bad season is not taken for a decay
 _LENGTHS_ACROSS = 10  # of a radius or a patch, at least
 _RISK_STEPS = Parameter("steps", STEPS.default, low=1, high=STEPS.high, whole=True)
 
@@ -121,18 +120,14 @@ def ask(
 
 def _long_run(corners: Sequence[Setup]) -> LongRun:
     """With runs that are long enough for every course, on lattices that are wide enough for every neighborhood."""
-    usual = LongRun()
-    swing = max(longest_swing(setup.values) for setup in corners)
-    first_steps = usual.first_steps
-    while first_steps < _SWINGS_IN_A_RUN * swing:
-        first_steps *= 2
     lengths = [length for setup in corners for length in _lengths_in(setup)]
     method = LongRun(
-        first_steps=first_steps,
+        first_steps=max(long_enough_for(setup.values, LongRun.first_steps) for setup in corners),
         least_side=math.ceil(_LENGTHS_ACROSS * max(lengths, default=0)),
         even_sides=corners[0].habitat["neighbors"] == HEXAGONAL,
     )
     if method.last_stage < method.FIRST_STAGE_TO_PERSIST:
+        swing = max(longest_swing(setup.values) for setup in corners)
         raise InputError(
             f"A course takes {swing:,.0f} steps to come round or to rest, too long for the long run to show. "
             "Give --steps, to ask for the risk of loss by then."

@@ -14,18 +14,19 @@ from spatialeco.analysis.survival.persistence import LOST, LOST_SLOPE, PERSISTS,
 from spatialeco.engine.world import World
 from spatialeco.errors import InputError
 from spatialeco.experiments.sweeps.job import Job, Outcome, Task, error_text
-from spatialeco.experiments.varying import at_extremes
+from spatialeco.experiments.varying import at_extremes, long_enough_for
 from spatialeco.habitats.habitat import Graph, Lattice
-from spatialeco.habitats.settings import READERS
 from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import Near, Tally
 from spatialeco.rules.parameters import Values
+from spatialeco.simulation.setup import Setup
 from spatialeco.simulation.simulation import Simulation, workings_of
 
 OUT_OF_TIME = Outcome()
 _RUNS_WITH_COVER = 32  # of a trial. Of any more, only the losses are kept.
 _SECONDS_BETWEEN_LOOKS = 0.2  # at the clock
-EQUATION_STEPS = 1024
+EQUATION_STEPS, _MOST_EQUATION_STEPS = 1024, 8192
+_EQUATION_TOLERANCE = 1e-7
 _EQUATION_VALUES = 7
 _EQUATION_PRECISION = 1e-3  # of the range
 _VANISHED = 1e-30  # a share of sites, in equations
@@ -78,18 +79,16 @@ class SearchWork:
 
     def solve(self, approximation: str, span: Span, fixed: Mapping[str, float]) -> list[Any]:
         """The fields of an `Approximate`."""
-        settings = {
-            name: value for name, value in self.job.settings.items() if name not in READERS or name == "neighbors"
-        }
-        start = self.job.start if isinstance(self.job.start, Mapping) else None
-        job = replace(self.job, settings=settings, start=start, approximation=approximation)
-        parameters = {name: value for name, value in fixed.items() if name not in READERS}
+        from spatialeco.analysis.comparison import approximate
 
         @cache
         def persists(value: float) -> bool:
             self._check_clock()
-            shares = job.equations({**parameters, span.name: value}).solve(EQUATION_STEPS, 1)[self.species].to_numpy()
-            _, before, now = np.split(shares, [EQUATION_STEPS // 4, EQUATION_STEPS // 2])
+            setup = self.job.setup({**fixed, span.name: value})
+            steps = _steps_of_equations(setup)
+            equations = approximate(setup, approximation, {}, setup.rule.preset(setup.preset).start)
+            shares = equations.solve(steps, 1, _EQUATION_TOLERANCE)[self.species].to_numpy()
+            _, before, now = np.split(shares, [steps // 4, steps // 2])
             return bool(now.mean() > max(_VANISHED, before.mean() * 2**LOST_SLOPE))
 
         for low, high in pairwise(span.spread(_EQUATION_VALUES)):
@@ -99,6 +98,13 @@ class SearchWork:
                     low, high = (middle, high) if persists(middle) == persists(low) else (low, middle)
                 return [low, high, None]
         return [None, None, PERSISTS if persists(span.low) else LOST]
+
+
+def _steps_of_equations(setup: Setup) -> int:
+    steps = long_enough_for(setup.values, EQUATION_STEPS)
+    if steps > _MOST_EQUATION_STEPS:
+        raise InputError(f"They would have to follow a course for {steps:,} steps.")
+    return steps
 
 
 class _Census:

@@ -170,7 +170,7 @@ class _Reader:
                     READERS[name](value)
                     raise InputError(f"There is no file {path}. Paths start from the experiment's folder.")
                 return path
-            if name in READERS and (self._automaton or (name == "neighbors" and isinstance(self._declared, Rule))):
+            if name in READERS and isinstance(self._declared, Rule):
                 return READERS[name](value)
             if name in (*_COMMON, *_OF_AUTOMATA, *_OF_EQUATIONS) and name not in READERS:
                 raise InputError("It has one value for the whole sweep. Give it above the first [table].")
