@@ -3,119 +3,44 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
 import numpy as np
 
 from spatialeco.errors import InputError
 from spatialeco.habitats.build import describe_file
+from spatialeco.rules.declaration import parameter_in
 from spatialeco.rules.parameters import Parameter
-from spatialeco.simulation.setup import START, Setup
+from spatialeco.simulation.setup import START
 from spatialeco.simulation.simulation import Simulation
 from spatialeco.view import pacing
 from spatialeco.view.choices import uploads
-from spatialeco.view.choices.links import left_out, read_link, write_link
-from spatialeco.view.choices.menu import NEW, Choice, Menu, without_shaping
+from spatialeco.view.choices.choice import Choice, without_shaping
+from spatialeco.view.choices.links import left_out, read_link
+from spatialeco.view.choices.menu import NEW, Menu
+from spatialeco.view.choices.variations import PAINTED
 from spatialeco.view.guide.lessons import lessons
-from spatialeco.view.panes import geometry
+from spatialeco.view.panes import geometry, underlay
 from spatialeco.view.panes.downloads import Download
 from spatialeco.view.panes.equations_pane import EquationsPane
 from spatialeco.view.panes.run_pane import RunPane
 from spatialeco.view.past.timeline import why_it_cannot_repeat
+from spatialeco.view.shown import Shown
 from spatialeco.view.trials.trials import Trials
 
-Pane = RunPane | EquationsPane
 _STEPS = Parameter("steps", 0, high=10_000, whole=True)
-_GONE = "That is no longer on the page. Try again."
 
 
-class Session:
+class Session(Shown):
     """Each `on_` method answers the request of that name. One that fails changes nothing."""
 
     def __init__(self, menu: Menu, model: Simulation | None = None) -> None:
-        self._menu, self._model, self._trials = menu, model, Trials(menu)
-        self.panes: list[Pane] = [RunPane(menu, menu.opening, model)] if model else []
-        # The browser says which of each it has: `epoch` numbers the habitats, and `revision` the settings.
-        self._numbers = count(1)
-        self.epoch = self.revision = self._frame = next(self._numbers)
-
-    def describe(self, known_epoch: int | None) -> dict[str, Any]:
-        runs = self._runs()
-        return {
-            "revision": self.revision,
-            "epoch": self.epoch,
-            "kind": "automaton" if runs else "equations",
-            "panes": [pane.describe() for pane in self.panes],
-            "layouts": [pane.layout() for pane in runs] if known_epoch != self.epoch else None,
-            "link": write_link(self._menu, self._choices()),
-            "upload": {"bytes": uploads.MAX_BYTES, "options": uploads.OPTIONS},
-        }
+        super().__init__(menu, model)
+        self._trials = Trials(menu)
+        self._frame = next(self._numbers)
 
     def close(self) -> None:
         self._trials.close()
-
-    def catch_up(self) -> None:
-        changed = [pane.catch_up() for pane in self._runs()]
-        if any(changed):
-            self.revision = next(self._numbers)
-
-    def _runs(self) -> list[RunPane]:
-        return [pane for pane in self.panes if isinstance(pane, RunPane)]
-
-    def _choices(self) -> list[Choice]:
-        return [pane.choice for pane in self.panes]
-
-    def _pane(self, number: int) -> Pane:
-        if number not in range(len(self.panes)):
-            raise InputError(_GONE)
-        return self.panes[number]
-
-    def _run_pane(self, number: int) -> RunPane:
-        pane = self._pane(number)
-        if not isinstance(pane, RunPane):
-            raise InputError(_GONE)
-        return pane
-
-    def _equations_pane(self) -> EquationsPane:
-        pane = self._pane(0)
-        if not isinstance(pane, EquationsPane):
-            raise InputError(_GONE)
-        return pane
-
-    def _restart(self, choices: Sequence[Choice]) -> None:
-        """Two runs share one clock, so they start together. Equations fill the page alone."""
-        menu = self._menu
-        equations = [each for each in choices if not menu.is_automaton(each)]
-        if equations:
-            self._show([EquationsPane(menu, equations[0])])
-            return
-        setups = [menu.setup(choice) for choice in choices]  # both are checked before either is built
-        self._show([RunPane(menu, choice, self._new_run(setup)) for choice, setup in zip(choices, setups, strict=True)])
-
-    def _solve_again(self, choice: Choice, keep_last: bool) -> None:
-        shown = self._equations_pane()
-        earlier = list(shown.earlier)
-        if keep_last:
-            earlier.append(shown.equations.start)
-        self.panes = [EquationsPane(self._menu, choice, earlier)]
-        self.revision = next(self._numbers)
-
-    def _new_run(self, setup: Setup) -> Simulation:
-        if self._model is None:
-            return Simulation(setup, record=False)
-        from spatialeco.simulation.model import restarted
-
-        return restarted(self._model, setup)
-
-    def _show(self, panes: list[Pane]) -> None:
-        self.panes = panes
-        self.epoch = self.revision = next(self._numbers)
-
-    def _forget_the_future(self) -> None:
-        """Two runs share one clock, so a change to one that was rewound ends what lay ahead of both."""
-        for pane in self._runs():
-            pane.tape.cut()
 
     def on_open(self, query: str = "") -> list[str]:
         """Returns what was wrong with the link."""
@@ -146,12 +71,17 @@ class Session:
     def on_change(self, pane: int, name: str, value: str | float, afresh: bool = False) -> None:
         """A parameter acts on the run as it goes, unless `afresh`. Any other field starts it again."""
         shown, choices = self._pane(pane), self._choices()
-        choices[pane] = choice = self._menu.changed(shown.choice, name, value)
-        is_parameter = name in self._menu.models[choice.model].values()
+        parameters = [each.name for each in self._menu.models[shown.choice.model].parameters]
+        is_parameter = parameter_in(name) in parameters
+        if value == PAINTED and name in parameters and isinstance(shown, RunPane):
+            choice = shown.choice.with_setting(name, underlay.blank_canvas(shown.run, name))
+        else:
+            choice = self._menu.changed(shown.choice, name, value)
+        choices[pane] = choice
         if isinstance(shown, RunPane) and is_parameter and not afresh:
-            shown.set(choice, name)
+            shown.set(choice, parameter_in(name))
             self._forget_the_future()
-            self.revision = next(self._numbers)
+            self._revise()
         elif isinstance(shown, EquationsPane) and (is_parameter or name == "until" or name.startswith(START)):
             self._solve_again(choice, keep_last=name.startswith(START))
         elif name == "model":
@@ -178,7 +108,7 @@ class Session:
     def on_upload(self, pane: int, name: str, options: Mapping[str, Any], data: bytes) -> list[str]:
         choices = self._choices()
         settings, notes = uploads.read_upload(name, data, options)
-        choices[pane] = self._run_pane(pane).choice.with_habitat(settings)
+        choices[pane] = self._run_pane(pane).choice.with_habitat(settings).scattered()
         self._restart(choices)
         return notes
 
@@ -206,7 +136,7 @@ class Session:
         before = self._choices()
         stopped = pacing.play(runs, steps, until, at_extinction) if to is None else pacing.seek(runs, to)
         if any(one is not other for one, other in zip(before, self._choices(), strict=True)):
-            self.revision = next(self._numbers)
+            self._revise()
         has_last, self._frame = have == self._frame, next(self._numbers)
         return {
             "number": self._frame,
@@ -222,7 +152,20 @@ class Session:
         shown.paint(np.frombuffer(data, np.int32), state)
         self._forget_the_future()
         if shown.choice is not before:
-            self.revision = next(self._numbers)
+            self._revise()
+
+    def on_dab(self, pane: int, name: str, value: float, data: bytes) -> None:
+        self._run_pane(pane).dab(np.frombuffer(data, np.int32), name, value)
+        self._forget_the_future()
+        self._revise()
+
+    def on_arrows(self) -> None:
+        for pane in self._runs():
+            pane.draw_arrows()
+        self._revise()
+
+    def on_maps(self, name: str) -> list[dict[str, Any] | None]:
+        return underlay.levels([pane.run for pane in self._runs()], name)
 
     def on_about(self, pane: int) -> dict[str, Any]:
         return self._pane(pane).about()
@@ -254,7 +197,13 @@ class Session:
         return self._equations_pane().verdict()
 
     def on_repeat(self, pane: int) -> Mapping[str, str]:
-        return {**self._pane(pane).repeat(), "of_link": left_out(self._choices())}
+        return {**self._pane(pane).repeat(), "of_link": left_out(self._menu, self._choices())}
 
-    def on_export(self, pane: int, kind: str, every: int = 1) -> Download:
+    def on_export(self, pane: int, kind: str, every: int = 1, name: str = "") -> Download:
+        if kind == "html":
+            from spatialeco.view.export.exporting import download_of_panes
+
+            return download_of_panes([self._run_pane(number) for number in range(len(self.panes))])
+        if kind == "map":
+            return underlay.download_of_map(self._run_pane(pane).run, name)
         return self._pane(pane).export(kind, max(1, _STEPS.read(every)))

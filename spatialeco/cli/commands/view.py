@@ -1,6 +1,6 @@
 """spatialeco view"""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -18,7 +18,7 @@ OPENING_MODEL, OPENING_PRESET, OPENING_SIZE = "ants", "spirals", 140
 _PORT = Parameter("--port", 0, high=65535, whole=True)
 
 
-@options.habitat_options(options.GENERATED | options.FROM_FILE)
+@options.habitat_options(options.GENERATED | options.FROM_FILE | options.OF_A_RUN)
 def view(
     settings: dict[str, Any],
     model: Annotated[
@@ -27,6 +27,7 @@ def view(
     preset: options.PresetOption = None,
     set_: options.SetOption = None,
     start: options.StartOption = None,
+    start_file: options.StartFileOption = None,
     seed: options.SeedOption = None,
     port: Annotated[str | None, text("N", "0 takes any free port. [default: the first free from 8765]")] = None,
     host: Annotated[str, text("ADDRESS", "0.0.0.0 lets other machines in. [default: 127.0.0.1]")] = "127.0.0.1",
@@ -35,10 +36,10 @@ def view(
     """Watch a model live in the browser."""
     port_number = None if port is None else _PORT.read(port)
     if model is None:
-        if not settings and not preset:
+        if not settings and not preset and not start_file:
             settings = {"size": OPENING_SIZE}
         model, preset = OPENING_MODEL, preset or OPENING_PRESET
-    given = _given(model, preset, options.pairs("--start", start) or None, seed, options.assignments(set_), settings)
+    given = _given(model, preset, options.starting_of(start, start_file, settings), seed, set_, settings)
     _say("Getting ready. The first time, this compiles for some seconds.")
     from spatialeco.view.choices.menu import Menu
     from spatialeco.view.serving.server import serve
@@ -49,9 +50,9 @@ def view(
 def _given(
     model: str,
     preset: str | None,
-    start: Mapping[str, str] | None,
+    start: Any,
     seed: str | None,
-    values: dict[str, Any],
+    set_: Sequence[str] | None,
     settings: dict[str, Any],
 ) -> "Setup | Equations":
     from spatialeco.equations.equations import Equations
@@ -59,10 +60,14 @@ def _given(
     from spatialeco.rules.rule import Rule
     from spatialeco.simulation.setup import Setup
 
-    if isinstance(find_model(model), Rule):
-        return Setup.resolve(model, preset, start, seed, values | settings)
-    if settings:
-        raise InputError(f"{model} is equations, with no habitat. Leave out --{min(settings).replace('_', '-')}.")
+    declared, values = find_model(model), options.given(set_, settings)
+    if isinstance(declared, Rule):
+        return Setup.resolve(model, preset, start, seed, values)
+    misplaced = sorted(settings.keys() - {each.name for each in declared.parameters})
+    if not isinstance(start, Mapping | None):
+        misplaced.append("start_file")
+    if misplaced:
+        raise InputError(f"{model} is equations, with no habitat. Leave out --{misplaced[0].replace('_', '-')}.")
     return Equations(model, preset, start=start, rng=None if seed is None else read_seed(seed), **values)
 
 

@@ -10,12 +10,14 @@ from spatialeco.experiments.recipes import equations_link_fields, run_link_field
 from spatialeco.habitats.files.contents import Upload
 from spatialeco.habitats.settings import READERS, is_generated
 from spatialeco.simulation.setup import START
-from spatialeco.view.choices.menu import CLEARED, GIVEN, NEW, SHAPING, Choice, Menu, without_shaping
+from spatialeco.view.choices.choice import SHAPING, Choice, radii_text, without_shaping
+from spatialeco.view.choices.menu import CLEARED, NEW, Menu
 from spatialeco.view.choices.paintings import write_painting
+from spatialeco.view.choices.variations import GIVEN, needs_file, painted_text
 
 SECOND = "b."
 _OF_THE_PAGE = "view."  # how it is shown, which the browser reads for itself
-_FIRST = ("model", "preset", "habitat")  # each resets what follows it
+_FIRST = ("model", "preset", "habitat", "size", "neighbors", "radius", "kernel")  # what follows each rests on it
 _MOST_FIELDS = 400
 
 
@@ -29,22 +31,34 @@ def write_link(menu: Menu, choices: Sequence[Choice]) -> str:
 def _fields(menu: Menu, choice: Choice) -> dict[str, str]:
     if menu.is_automaton(choice):
         changed = _run_fields(menu, choice)
-        if choice.cleared is not None and (text := write_painting(choice.cleared)):
-            changed[CLEARED] = text
     else:
         changed = equations_link_fields(menu.equations(choice).form, choice.until)
-    return {"preset": choice.preset, **changed, "seed": str(choice.seed)}
+    for name, value in choice.settings.items():
+        if name in changed and needs_file(value):
+            changed[name] = _in_place_of_a_file(menu, choice, name)
+    return {"preset": choice.preset, **{name: text for name, text in changed.items() if text}, "seed": str(choice.seed)}
+
+
+def _in_place_of_a_file(menu: Menu, choice: Choice, name: str) -> str:
+    """Nothing, if a link cannot hold that parameter."""
+    value = choice.settings[name]
+    return GIVEN if value == menu.given_value(choice, name) else painted_text(value)
 
 
 def _run_fields(menu: Menu, choice: Choice) -> dict[str, str]:
     """A link names no file: it can ask for the habitat that the page was opened with, or for an upload."""
     setup = menu.setup(choice)
     habitat = setup.habitat["habitat"]
-    if is_generated(habitat):
-        fields = run_link_fields(setup)
-        return fields | {"habitat": habitat} if menu.given_habitat else fields
-    shaping = {name: value for name, value in setup.habitat.items() if name in SHAPING}  # not how the file is read
+    shaping = {name: value for name, value in setup.habitat.items() if name in SHAPING}  # not how a file is read
     fields = run_link_fields(replace(setup, habitat={"habitat": habitat, **shaping}))
+    if "species_radius" in fields:
+        fields["species_radius"] = radii_text(shaping["species_radius"])
+    if choice.start is not None and choice.start is menu.given_start(choice):
+        fields["start"] = GIVEN
+    if choice.cleared is not None:
+        fields[CLEARED] = write_painting(choice.cleared)
+    if is_generated(habitat):
+        return fields | {"habitat": habitat} if menu.given_habitat else fields
     if menu.has_given_habitat(choice):
         return fields | {"habitat": GIVEN}
     if isinstance(habitat, Upload):
@@ -52,14 +66,18 @@ def _run_fields(menu: Menu, choice: Choice) -> dict[str, str]:
     return {name: fields[name] for name in fields if name not in READERS}
 
 
-def left_out(choices: Sequence[Choice]) -> str:
+def left_out(menu: Menu, choices: Sequence[Choice]) -> str:
     """What a link to these cannot hold, or holds only for a time."""
     notes = []
-    if any(isinstance(each.settings.get("habitat"), Upload) for each in choices):
-        notes.append("The link opens the upload for as long as this server runs and has room for it.")
-    if any(each.cleared is not None and not write_painting(each.cleared) for each in choices):
-        notes.append("The cleared habitat is too intricate for a link, and is left out of it.")
-    return " ".join(notes)
+    for choice in choices:
+        if isinstance(choice.settings.get("habitat"), Upload):
+            notes.append("The link opens the upload for as long as this server runs and has room for it.")
+        if choice.cleared is not None and not write_painting(choice.cleared):
+            notes.append("The cleared habitat is too intricate for a link, and is left out of it.")
+        for name, value in choice.settings.items():
+            if needs_file(value) and not _in_place_of_a_file(menu, choice, name):
+                notes.append(f"The map of {name} is too intricate for a link, and is left out of it.")
+    return " ".join(dict.fromkeys(notes))
 
 
 def read_link(menu: Menu, query: str, opening: Choice | None = None) -> tuple[list[Choice], list[str]]:
@@ -91,7 +109,8 @@ def _applied(menu: Menu, choice: Choice, fields: Mapping[str, str], problems: li
     """One field at a time, so that a wrong one spoils no other. The starts go last, and together."""
     starts = {name.removeprefix(START): value for name, value in fields.items() if name.startswith(START)}
     names = [name for name in _FIRST if name in fields]
-    names += [name for name in fields if name not in _FIRST and not name.startswith(START)]
+    others = [name for name in fields if name not in _FIRST and not name.startswith(START)]
+    names += sorted(others, key=lambda name: "." in name)  # a map or a course comes before its settings
     changes = [partial(menu.changed, name=name, value=fields[name]) for name in names]
     if starts:
         changes.append(partial(menu.started, values=starts))

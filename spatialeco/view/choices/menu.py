@@ -1,12 +1,9 @@
 """What a page may run. Everything that a browser sends passes through here, so it can name no file or code."""
 
-from __future__ import annotations
-
-import re
 import secrets
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from math import inf, prod
+from dataclasses import replace
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -14,73 +11,27 @@ import numpy as np
 from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.habitats.habitat import check_limit
-from spatialeco.habitats.settings import KINDS, READERS, defaults, is_generated
+from spatialeco.habitats.settings import KINDS, defaults, is_generated
 from spatialeco.models.catalog import MODELS, find_model
+from spatialeco.rules.declaration import parameter_in
 from spatialeco.rules.parameters import Parameter, Rate, read_seed
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import Matrix, System
-from spatialeco.simulation.setup import START, Setup
+from spatialeco.simulation.setup import CONTINUOUS, START, Setup
+from spatialeco.view.choices import limits, variations
+from spatialeco.view.choices.choice import SHAPING, Choice, with_decimal_point
+from spatialeco.view.choices.limits import MAX_CELLS
 from spatialeco.view.choices.paintings import read_painting
 from spatialeco.view.choices.shelf import UPLOAD, Shelf
+from spatialeco.view.choices.variations import GIVEN
 
-MAX_CELLS = 4_000_000
-MAX_GRAPH_CELLS = 1_000_000
 MAX_VARIABLES = 100
-GIVEN, EQUATIONS = "given", "equations"  # in the list of habitats: the one that the page was opened with, and none
+EQUATIONS = "equations"  # in the list of habitats: none. There, GIVEN is the one that the page was opened with.
 NEW = "new"  # as a seed: draw one, short enough to read from a projector
 CLEARED = "habitat.cleared"  # the cells that the brush took out of the habitat
-SHAPING = ("size", "wrap", "neighbors", "cover", "patch_scale", "rewiring")
 _NEW_SEEDS = 10**6
 _LONGEST_TIMES_USUAL = 100  # of a system's solution
 _LONGEST_FOR_A_RULE = 2000
-_DECIMAL_COMMA = re.compile(r"\s*(?![1-9]\d{0,2},\d{3}\s*$)[-+]?\d*,\d+(e[-+]?\d+)?\s*")  # but 1,000 may be a thousand
-
-
-@dataclass(frozen=True)
-class Choice:
-    """A set-up as the page holds it. `settings` has parameters and habitat settings; None is the preset's."""
-
-    model: str
-    preset: str
-    seed: int
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    start: Any = None
-    approximation: str | None = None
-    until: float | None = None
-    cleared: np.ndarray | None = field(default=None, compare=False)  # true where the brush took habitat away
-
-    @property
-    def habitat(self) -> dict[str, Any]:
-        return {name: value for name, value in self.settings.items() if name in READERS}
-
-    def with_setting(self, name: str, value: object) -> Choice:
-        return replace(self, settings={**self.settings, name: value})
-
-    def with_habitat(self, habitat: Mapping[str, Any]) -> Choice:
-        parameters = {name: value for name, value in self.settings.items() if name not in READERS}
-        return replace(self, settings={**parameters, **habitat}, approximation=None, until=None)
-
-
-def check_cells(cells: int, as_graph: bool = False) -> None:
-    mend = "Use a smaller size, or `spatialeco run`."
-    if as_graph:
-        check_limit(cells, MAX_GRAPH_CELLS, "cells in a graph on the page", mend)
-    else:
-        check_limit(cells, MAX_CELLS, "cells on the page", mend)
-
-
-def without_shaping(habitat: Mapping[str, Any]) -> dict[str, Any]:
-    """A file, and how it is read."""
-    return {name: value for name, value in habitat.items() if name not in SHAPING}
-
-
-def with_decimal_point(text: str) -> str:
-    """Many phones offer only a comma.
-
-    >>> with_decimal_point("0,3"), with_decimal_point("1,000")
-    ('0.3', '1,000')
-    """
-    return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
 
 
 class Menu:
@@ -94,9 +45,8 @@ class Menu:
         declared: Rule | System
         if isinstance(given, Setup):
             declared, named = given.rule, given.model
-            self.opening = Choice(
-                declared.name, given.preset, given.seed, {**given.values, **given.habitat}, given.start
-            )
+            settings = {**given.values, **given.habitat, CONTINUOUS.name: given.continuous}
+            self.opening = Choice(declared.name, given.preset, given.seed, settings, given.start)
             self.given_habitat = {} if is_generated(given.habitat["habitat"]) else dict(given.habitat)
         else:
             declared, named = given.model, given.form.given.name
@@ -113,12 +63,23 @@ class Menu:
     def has_given_habitat(self, choice: Choice) -> bool:
         return bool(self.given_habitat) and choice.settings.get("habitat") is self.given_habitat["habitat"]
 
+    def given_start(self, choice: Choice) -> Any:
+        """The map of states that the page was opened with, if that was for this model."""
+        is_map = choice.model == self.opening.model and not isinstance(self.opening.start, Mapping)
+        return self.opening.start if is_map else None
+
+    def given_value(self, choice: Choice, name: str) -> Any:
+        """A parameter's map or course from a file, if the page was opened with one or the preset has one."""
+        opened = self.opening.settings.get(name) if choice.model == self.opening.model else None
+        usual = self.models[choice.model].values(choice.preset)[name]
+        return next(filter(variations.needs_file, (opened, usual)), None)
+
     def setup(self, choice: Choice) -> Setup:
         rule = self.models[choice.model]
         assert isinstance(rule, Rule)
         setup = Setup.resolve(rule, choice.preset, choice.start, choice.seed, choice.settings)
         if "size" in setup.habitat:
-            check_cells(prod(setup.habitat["size"]), as_graph="rewiring" in setup.habitat)
+            limits.check_generated(setup.habitat)
         return replace(setup, model=self._named.get(choice.model, choice.model))
 
     def equations(self, choice: Choice) -> Equations:
@@ -143,7 +104,12 @@ class Menu:
         if isinstance(value, str) and not isinstance(parameters.get(name), Matrix) and name != "size":
             value = with_decimal_point(value)
         if name in parameters:
-            return choice.with_setting(name, _read_parameter(parameters[name], value))
+            return choice.with_setting(name, self._read_parameter(choice, parameters[name], value))
+        if parameter_in(name) in parameters:  # a setting of its map or course, which is a number
+            changed = declared.checked({name: value}, self._values(choice))
+            return replace(choice, settings={**choice.settings, **changed})
+        if name == CONTINUOUS.name and isinstance(declared, Rule):
+            return choice.with_setting(name, CONTINUOUS.read(value))
         if name == "model":
             return self._afresh(choice, value, None)
         if name == "preset":
@@ -160,7 +126,9 @@ class Menu:
             if name == CLEARED:
                 return replace(choice, cleared=read_painting(str(value), np.bool_, MAX_CELLS) if value else None)
             if name in SHAPING:
-                return choice.with_setting(name, READERS[name](value))
+                return self._shaped(choice, name, value)
+            if name == "start" and value in (GIVEN, "scattered") and self.given_start(choice) is not None:
+                return replace(choice, start=self.given_start(choice) if value == GIVEN else None)
         elif name == "until":
             return replace(choice, until=_read_until(declared, value))
         elif name == "approximation" and choice.approximation:
@@ -176,6 +144,29 @@ class Menu:
             return replace(choice, start=_shares_making_room(declared, before, values))
         numbers = {name: Parameter(f"The start of {name}", 0, low=-inf).read(values[name]) for name in values}
         return replace(choice, start={**(choice.start or {}), **numbers})
+
+    def _values(self, choice: Choice) -> dict[str, Any]:
+        usual = self.models[choice.model].values(choice.preset)
+        return {name: choice.settings.get(name, value) for name, value in usual.items()}
+
+    def _read_parameter(self, choice: Choice, parameter: Parameter, value: str | float) -> object:
+        if isinstance(parameter, Matrix):  # as rows, since text could be a path
+            return parameter.read([row.split(",") for row in str(value).split(";")]) if str(value).strip() else None
+        if value == GIVEN and (given := self.given_value(choice, parameter.name)):
+            return given
+        if value == variations.CONSTANT or value in variations.GENERATED:
+            return variations.varied_as(str(value), parameter, self._values(choice)[parameter.name])
+        return variations.read_text(parameter, value)
+
+    def _shaped(self, choice: Choice, name: str, value: str | float) -> Choice:
+        before = self.setup(choice).habitat
+        shaped = choice.shaped(name, value, has_radius="radius" in before)
+        after = self.setup(shaped).habitat
+        # What the page was opened with is as wide as its owner chose.
+        allowed = limits.widest_radius(self.given_habitat) if self.has_given_habitat(choice) else 0
+        if "size" not in after and limits.widest_radius(after) > allowed:
+            limits.check_reach_in_file(after)
+        return shaped
 
     def _afresh(self, choice: Choice, model: Any, preset: Any) -> Choice:
         """A habitat from a file stays, so that each model can be tried on it."""
@@ -193,24 +184,15 @@ class Menu:
     def _moved(self, choice: Choice, kind: Any) -> Choice:
         if kind == GIVEN and self.given_habitat:
             return choice.with_habitat(self.given_habitat)
+        choice = choice.scattered()
         if str(kind).startswith(UPLOAD):
             return choice.with_habitat(self.uploads.find(kind))
-        if not isinstance(choice.start, Mapping):  # a map of states fits only the habitat that it came with
-            choice = replace(choice, start=None)
         if kind == EQUATIONS:
             return replace(choice.with_habitat({}), approximation="ode")
         if kind not in KINDS:
             raise unknown("habitat", kind, KINDS)
         kept = choice.habitat if is_generated(choice.settings.get("habitat", "lattice")) else {}
         return choice.with_habitat({name: kept[name] for name in defaults(kind) if name in kept} | {"habitat": kind})
-
-
-def _read_parameter(parameter: Parameter, value: str | float) -> object:
-    if not isinstance(parameter, Matrix):
-        return parameter.read(value)
-    if not str(value).strip():
-        return None
-    return parameter.read([row.split(",") for row in str(value).split(";")])  # as rows, since text could be a path
 
 
 def _read_until(declared: Rule | System, value: str | float) -> float:

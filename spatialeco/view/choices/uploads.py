@@ -8,14 +8,13 @@ from spatialeco.errors import InputError, unknown
 from spatialeco.habitats.build import from_contents, read_contents
 from spatialeco.habitats.files.contents import MAX_UPLOAD_BYTES, Points, Raster, Upload
 from spatialeco.habitats.files.wording import counted, read_labels
-from spatialeco.habitats.generate import check_radius
 from spatialeco.habitats.habitat import check_limit
 from spatialeco.habitats.settings import FILE_OPTIONS, resolve
-from spatialeco.view.choices.menu import with_decimal_point
+from spatialeco.view.choices.choice import with_decimal_point
+from spatialeco.view.choices.limits import check_reach_in_file
 
 MAX_BYTES = MAX_UPLOAD_BYTES
 OPTIONS = ("radius", "habitat_value", "label", *FILE_OPTIONS)
-_MOST_EDGES = 4_000_000
 _LONGEST_NAME = 80
 
 
@@ -31,11 +30,10 @@ def read_upload(name: object, data: bytes, options: Mapping[str, object]) -> tup
     if isinstance(contents, Raster):
         sites = from_contents(contents, settings).sites
         line += f" That is {counted(sites, 'site')}; habitat_value can choose among {', '.join(contents.classes())}."
-    if isinstance(contents, Points):
-        if "radius" not in settings:
-            settings["radius"] = _first_radius(contents)
-            line += f" Points within {settings['radius']:g} are linked; type another radius to change that."
-        _check_edges(contents, settings["radius"])
+    if isinstance(contents, Points) and "radius" not in settings:
+        settings["radius"] = _first_radius(contents)
+        line += f" Points within {settings['radius']:g} are linked; type another radius to change that."
+    check_reach_in_file(settings)
     return settings, [line, *warnings, *report.notes]
 
 
@@ -55,12 +53,6 @@ def _given(options: Mapping[str, object]) -> dict[str, Any]:
         items = re.sub(r"(=\s*[^\W\d]\w*)[\s,;]+", r"\1\n", given["label"])
         given["label"] = read_labels(items.splitlines())
     return given
-
-
-def _check_edges(points: Points, radius: float) -> None:
-    from scipy.spatial import cKDTree
-
-    check_radius(cKDTree(points.places, balanced_tree=False), radius, _MOST_EDGES)
 
 
 def _first_radius(points: Points) -> float:

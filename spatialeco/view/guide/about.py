@@ -6,16 +6,21 @@ from typing import Any
 from spatialeco.rules.parameters import as_text
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import System
-from spatialeco.rules.transitions import Transition
+from spatialeco.rules.transitions import AnyTransition, Pair, Transition, function_of
 from spatialeco.view.guide.sources import definitions, formula, worked_out
 
 _NEAR = (
     "near.X is how many neighbors are X, near.share.X their share of the neighbors, and near.cover.X the share of "
     "the whole habitat."
 )
+_SYNCHRONOUS = "At each step all sites change at once, with these chances."
+_CONTINUOUS = "Time is continuous: sites change one at a time, at these rates."
+_AS_RATES = "Time is continuous here: each change comes at a rate that is its chance in one step."
+_OF_PAIRS = "A + B is a pair of neighbors, which change together."
 
 
-def about(model: Rule | System, preset: str, values: Mapping[str, Any]) -> dict[str, Any]:
+def about(model: Rule | System, preset: str, values: Mapping[str, Any], continuous: bool | None) -> dict[str, Any]:
+    """`continuous` is the clock of the run, or None for the model's own."""
     return {
         "name": model.name,
         "summary": model.summary,
@@ -26,32 +31,39 @@ def about(model: Rule | System, preset: str, values: Mapping[str, Any]) -> dict[
             {"name": each.name, "value": as_text(values[each.name]), "meaning": each.meaning}
             for each in model.parameters
         ],
-        **(_of_rule(model) if isinstance(model, Rule) else _of_system(model)),
+        **(_of_rule(model, continuous) if isinstance(model, Rule) else _of_system(model)),
     }
 
 
-def _of_rule(rule: Rule) -> dict[str, Any]:
+def _of_rule(rule: Rule, continuous: bool | None) -> dict[str, Any]:
     lines = []
     functions: list[Callable[..., Any]] = []
     for each in rule.transitions:
-        if isinstance(each, Transition):
-            change, function = f"{', '.join(each.sources)} → {each.target}", each.chance
-        else:
-            change, function = "any site → the winner of", each.winner  # type: ignore[assignment]
-        notes = ["tried first"] if each.first else []
-        functions.append(function)
+        notes = ["tried first"] if getattr(each, "first", False) else []
+        functions.append(function_of(each))
         if each.when:
             notes.append(f"only when {formula(each.when)}")
             functions.append(each.when)
-        lines.append({"change": change, "formula": formula(function), "note": "; ".join(notes)})
+        lines.append({"change": _change(each), "formula": formula(function_of(each)), "note": "; ".join(notes)})
+    clock = _SYNCHRONOUS
+    if rule.continuous if continuous is None else continuous:
+        clock = _CONTINUOUS if rule.continuous else _AS_RATES
     travels = [f"{each.state} also flies, with the chance {each.flight}." for each in rule.dispersal if each.flight]
     travels += [f"{each.state} has links of its own, by {each.rewiring}." for each in rule.dispersal if each.rewiring]
     return {
         "heading": "The rule",
-        "key": " ".join(["At each step all sites change at once, with these chances.", _NEAR, *travels]),
+        "key": " ".join([clock, *([_OF_PAIRS] if rule.pairs else []), _NEAR, *travels]),
         "lines": lines,
         "definitions": definitions(functions),
     }
+
+
+def _change(transition: AnyTransition) -> str:
+    if isinstance(transition, Pair):
+        return str(transition).replace("->", "→")
+    if isinstance(transition, Transition):
+        return f"{', '.join(transition.sources)} → {transition.target}"
+    return "any site → the winner of"
 
 
 def _of_system(system: System) -> dict[str, Any]:

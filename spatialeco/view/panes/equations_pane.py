@@ -16,8 +16,10 @@ from spatialeco.experiments.recipes import equations_command, equations_python
 from spatialeco.plots.picture import on_white
 from spatialeco.rules.parameters import Parameter, as_text
 from spatialeco.rules.rule import Rule
+from spatialeco.rules.variation.reading import as_numbers
 from spatialeco.view.choices import fields
-from spatialeco.view.choices.menu import Choice, Menu
+from spatialeco.view.choices.choice import Choice
+from spatialeco.view.choices.menu import Menu
 from spatialeco.view.choices.openings import legible_span
 from spatialeco.view.guide.about import about
 from spatialeco.view.panes.downloads import Download
@@ -79,7 +81,7 @@ class EquationsPane:
                 for name, color in equations.palette.items()
             ],
             "fields": fields.of_equations(self._menu, self.choice, equations, self._until),
-            "arrows": arrows(model, equations.parameters) if isinstance(model, Rule) else [],
+            "arrows": self._arrows(),
             "facts": {name: as_text(value) for name, value in equations.facts.items()},
             "times": series.index.to_numpy(np.float32),
             "path": series.to_numpy(np.float32),
@@ -90,14 +92,21 @@ class EquationsPane:
             "discrete": equations.form.solver.discrete,
         }
 
+    def _arrows(self) -> list[dict[str, Any]]:
+        model = self.equations.model
+        if not isinstance(model, Rule):
+            return []
+        return arrows(model, as_numbers(model.parameters, self.equations.parameters))
+
     def about(self) -> dict[str, Any]:
-        return about(self.equations.model, self.equations.preset, self.equations.parameters)
+        return about(self.equations.model, self.equations.preset, self.equations.parameters, None)
 
     def portrait(self, axes: Sequence[Sequence[Any]]) -> dict[str, Any]:
         """For two (variable, low, high) axes. Any other variables are held at their means."""
         equations = self.equations
         x, y = ((str(name), _LIMIT.read(low), _LIMIT.read(high)) for name, low, high in axes)
-        if equations.approximation not in (None, "ode") or x[0] == y[0] or len(equations.variables) > _MOST_TO_SEARCH:
+        has_rests = equations.approximation in (None, "ode") and equations.form.is_steady
+        if not has_rests or x[0] == y[0] or len(equations.variables) > _MOST_TO_SEARCH:
             return {"isoclines": {}, "equilibria": [], "cycles": []}
         rests = equilibria(equations)
         plane = [equations.form.index(x[0]), equations.form.index(y[0])]

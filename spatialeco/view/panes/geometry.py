@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from spatialeco.habitats.habitat import Graph, Habitat, Lattice
+from spatialeco.habitats.stencil import HEXAGONAL
 from spatialeco.plots.picture import dot_radius
 from spatialeco.simulation.simulation import Simulation, workings_of
 
@@ -16,7 +17,8 @@ _NO_EDGES = np.empty((0, 2), int)
 
 def layout(habitat: Habitat) -> dict[str, Any]:
     if len(habitat.shape) == 2:
-        return {"rows": habitat.shape[0], "columns": habitat.shape[1]}
+        is_hexagonal = getattr(_lattice_of(habitat), "neighbors", None) == HEXAGONAL
+        return {"rows": habitat.shape[0], "columns": habitat.shape[1], "hexagons": is_hexagonal}
     # As in a grid, y runs down from 0. Map coordinates would be too large for 32 bits.
     places = habitat.positions * [1, -1]
     in_dot_radii = (places - places.min(axis=0)) / dot_radius(habitat.positions) + _MARGIN
@@ -29,7 +31,7 @@ def layout(habitat: Habitat) -> dict[str, Any]:
 def long_links(run: Simulation) -> dict[str, Any]:
     """An even sample of them, from the habitat and from each species' own graph."""
     habitat = run.habitat
-    graphs = list(workings_of(run).world.own_graphs.values())
+    graphs = [each for each in workings_of(run).world.own_graphs.values() if not isinstance(each, Lattice)]
     if isinstance(habitat, Graph):
         graphs.append(habitat.adjacency)
     found = [_NO_EDGES]
@@ -41,9 +43,16 @@ def long_links(run: Simulation) -> dict[str, Any]:
     return {"links": links[::every].astype(np.int32), "count": len(links)}
 
 
+def _lattice_of(grid: Habitat) -> Lattice | None:
+    """A small world has the one that it was rewired from."""
+    return grid if isinstance(grid, Lattice) else getattr(grid, "lattice", None)
+
+
 def _is_long(habitat: Habitat, edges: np.ndarray) -> np.ndarray:
     if len(habitat.shape) == 2:
-        return _cells_apart(habitat, edges) > 1
+        lattice = _lattice_of(habitat)
+        lattices = [lattice, *lattice.own_graphs.values()] if lattice else []
+        return _cells_apart(habitat, edges) > max((max(each.stencil.reach) for each in lattices), default=1)
     usual = _lengths(habitat, habitat.adjacency.edges())
     longest_short = _LONG_TIMES_MEDIAN * np.median(usual) if len(usual) else 0
     return _lengths(habitat, edges) > longest_short
@@ -52,7 +61,7 @@ def _is_long(habitat: Habitat, edges: np.ndarray) -> np.ndarray:
 def _cells_apart(grid: Habitat, edges: np.ndarray) -> np.ndarray:
     """In rows or in columns, whichever is more, and the short way round a torus."""
     gaps = np.abs(np.diff(np.unravel_index(edges, grid.shape)))[..., 0].T
-    lattice = grid if isinstance(grid, Lattice) else getattr(grid, "lattice", None)
+    lattice = _lattice_of(grid)
     if lattice is not None:
         gaps = np.where(lattice.wraps, np.minimum(gaps, grid.shape - gaps), gaps)
     return gaps.max(axis=1, initial=0)

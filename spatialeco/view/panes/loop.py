@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from spatialeco.errors import InputError
+from spatialeco.rules.chances import rate_of
 from spatialeco.rules.near import Near, Tally
 from spatialeco.rules.parameters import Values
 from spatialeco.rules.rule import Rule, Transition
@@ -19,18 +20,34 @@ _MOST_STATES = 12  # more would make no picture
 def arrows(rule: Rule, values: Mapping[str, Any]) -> list[dict[str, Any]]:
     """An arrow's `weight` is its mean chance beside the one other state that favors it most. That also finds the
     arrows of a vote, which declares none; one that is much weaker than its reverse is left out. A `slow` arrow acts
-    only on some steps.
+    only on some steps, and a `paired` one comes with a change in a neighbor. Rates count as shares of the highest.
     """
     if len(rule.states) > _MOST_STATES:
         return []
     declared, weights = _declared(rule), _weights(rule, values)
-    found = []
+    found: list[dict[str, Any]] = []
     for (source, target), weight in weights.items():
         is_clear = (source, target) in declared or weight > weights[target, source] / 2
         if source != target and is_clear:
             slow = declared.get((source, target), False)
-            found.append({"source": source, "target": target, "weight": weight, "slow": slow})
-    return found
+            found.append({"source": source, "target": target, "weight": weight, "slow": slow, "paired": False})
+    found += _of_pairs(rule, values)
+    highest = max([1.0, *(each["weight"] for each in found)])
+    return [each | {"weight": each["weight"] / highest} for each in found]
+
+
+def _of_pairs(rule: Rule, values: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """One arrow for each change that a Pair makes in either of its sites, at the highest rate that makes it."""
+    found: dict[tuple[str, str], dict[str, Any]] = {}
+    for pair in rule.pairs:
+        rate = 0.0
+        with suppress(InputError):  # the run will say what is wrong
+            rate = rate_of(pair, Values(values))
+        for source, target in zip(pair.before, pair.after, strict=True):
+            if source != target and rate >= found.get((source, target), {"weight": 0})["weight"]:
+                arrow = {"source": source, "target": target, "weight": rate, "slow": pair.when is not None}
+                found[source, target] = arrow | {"paired": True}
+    return list(found.values())
 
 
 def _declared(rule: Rule) -> dict[tuple[str, str], bool]:
@@ -57,6 +74,7 @@ def _mean_chances(rule: Rule, values: Mapping[str, Any], own: str, other: str) -
     """Of each next state, over the ways in which some neighbors are `other` and the rest are `own`."""
     p, tallies, total = Values(values), rule.tallies(values), np.zeros(len(rule.states))
     every_condition = tuple(True for _ in rule.conditions)
+    chances = rule.rates if rule.continuous else rule.probabilities
     for others in range(1, _NEIGHBORS + 1):
 
         def count(tally: Tally, others: int = others) -> int:
@@ -68,5 +86,5 @@ def _mean_chances(rule: Rule, values: Mapping[str, Any], own: str, other: str) -
 
         with suppress(InputError):  # the rule may never meet this situation
             near = Near(own, tallies, count, lambda state: 1 / len(rule.states))
-            total += rule.probabilities(near, p, every_condition)
+            total += chances(near, p, every_condition)
     return total / _NEIGHBORS

@@ -12,15 +12,19 @@ from spatialeco.plots.picture import on_white
 from spatialeco.rules.declaration import OUTSIDE_COLOR
 from spatialeco.rules.parameters import as_text
 from spatialeco.rules.rule import OUTSIDE
+from spatialeco.rules.variation.reading import as_numbers
 from spatialeco.simulation.simulation import Simulation, workings_of
 from spatialeco.view.choices import fields
-from spatialeco.view.choices.menu import Choice, Menu, check_cells
+from spatialeco.view.choices.choice import Choice
+from spatialeco.view.choices.limits import check_cells
+from spatialeco.view.choices.menu import Menu
+from spatialeco.view.choices.variations import is_painted
 from spatialeco.view.guide.about import about
 from spatialeco.view.panes import geometry
 from spatialeco.view.panes.downloads import Download, download_of_run
 from spatialeco.view.panes.loop import arrows
 from spatialeco.view.panes.overlay import Overlay
-from spatialeco.view.past.edits import Change, Stroke
+from spatialeco.view.past.edits import Cells, Change, Dab, Stroke
 from spatialeco.view.past.tape import Tape
 from spatialeco.view.past.trace import Trace
 from spatialeco.view.wire import news_in, packed_states
@@ -40,6 +44,7 @@ class RunPane:
         self._values: dict[str, Any] = {}
         self._sent: dict[str, np.ndarray] = {}
         self._read_history(run)
+        self.draw_arrows()
         if choice.cleared is not None and choice.cleared.shape == run.habitat.shape:
             self.paint(np.flatnonzero(choice.cleared), None)
 
@@ -61,7 +66,7 @@ class RunPane:
     def _read_parameters(self) -> None:
         self._values = dict(self.run.parameters)
         self._overlays: dict[str, Overlay] = {}
-        self._arrows: list[dict[str, Any]] | None = None
+        self._arrows_are_old = True
         self.choice = replace(self.choice, settings={**self.choice.settings, **self._values})
 
     def _follow_edits(self) -> None:
@@ -92,11 +97,15 @@ class RunPane:
         vars(twin).update(tape=self.tape.copied_onto(run), _overlays={}, _sent={})
         return twin
 
+    def draw_arrows(self) -> None:
+        """It costs many changes of a parameter, so the browser asks for it once a slider has come to rest."""
+        rule, world = self.run.rule, workings_of(self.run).world
+        means = {name: world.values_at(0)[name] for name in world.laid}
+        self._arrows, self._arrows_are_old = arrows(rule, as_numbers(rule.parameters, {**world.values, **means})), False
+
     def describe(self) -> dict[str, Any]:
         rule, setup = self.run.rule, self._menu.setup(self.choice)
-        if self._arrows is None:
-            self._arrows = arrows(rule, setup.values)
-        on_the_way = self.tape.edits.on_the_way(self.run.steps)
+        world, on_the_way = workings_of(self.run).world, self.tape.edits.on_the_way(self.run.steps)
         return {
             "story": rule.preset(setup.preset).description,
             "states": [
@@ -106,12 +115,15 @@ class RunPane:
             "outside": OUTSIDE_COLOR,
             "fields": fields.of_automaton(self._menu, self.choice, setup),
             "arrows": self._arrows,
-            "changed": {name: {"from": as_text(first), "step": step} for name, (first, step) in on_the_way.items()},
+            "arrows_are_old": self._arrows_are_old,
+            "changed": {name: {"from": first, "step": step} for name, (first, step) in on_the_way.items()},
+            "maps": {name: str(world.values[name]) for name in world.laid},
+            "continuous": setup.continuous,
             "cleared": self.choice.cleared is not None,
         }
 
     def about(self) -> dict[str, Any]:
-        return about(self.run.rule, self.choice.preset, self._values)
+        return about(self.run.rule, self.choice.preset, self._values, workings_of(self.run).setup.continuous)
 
     def layout(self) -> dict[str, Any]:
         return geometry.layout(self.run.habitat)
@@ -138,13 +150,23 @@ class RunPane:
         inside = sites[(sites >= 0) & (sites < self.run.habitat.cells)]
         if not len(inside):
             return
-        self.tape.edit(Stroke.over(np.unique(inside), self.run.steps, state))
+        self.tape.edit(Stroke(self.run.steps, Cells.of(inside), state))
         self._was_cleared |= state is None
         self._follow_edits()
 
+    def dab(self, sites: np.ndarray, name: str, value: object) -> None:
+        run, inside = self.run, sites[(sites >= 0) & (sites < self.run.habitat.cells)]
+        painted = self._values.get(name)
+        if not is_painted(painted) or painted.source.size != run.habitat.cells:  # type: ignore[union-attr]
+            raise InputError(f"To paint {name} in this run, first choose 'painted' in the menu beside its slider.")
+        amount = next(each for each in run.rule.parameters if each.name == name).read(value)
+        if len(inside):
+            self.tape.edit(Dab(run.steps, Cells.of(inside), name, amount))
+            self._read_parameters()
+
     def frame(self, recent: bool, overlays: Sequence[str], has_last: bool = False) -> dict[str, Any]:
         """If the browser `has_last` frame, only the new rows of each series are sent."""
-        run, tape = self.run, self.tape
+        run, tape, world = self.run, self.tape, workings_of(self.run).world
         series, pending, refused = {_RUN: tape.trace.plotted(recent, run.steps)}, False, {}
         for name in overlays:
             try:
@@ -163,6 +185,7 @@ class RunPane:
             "lost": dict(tape.lost),
             "marks": tape.edits.marks,
             "overlays": news,
+            "now": {name: as_text(now) for name, (now,) in world.courses(range(run.steps, run.steps + 1)).items()},
             "refused": refused,
             "pending": pending,
         }

@@ -1,13 +1,17 @@
 """What was done to a run by hand: to do it again after a rewind, and to write it as code."""
 
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from spatialeco.experiments.recipes import keywords, run_command, run_python
+from spatialeco.rules.variation.maps import Map
 from spatialeco.simulation.setup import Setup
 from spatialeco.simulation.simulation import Simulation
+from spatialeco.view.choices.variations import PAINTED, in_brief, is_painted
 
 _MOST_CHARACTERS = 200_000
 _MOST_MARKS = 40
@@ -21,35 +25,89 @@ class Change(NamedTuple):
 
     @property
     def code(self) -> str:
+        if is_painted(self.value):
+            return f"model.set({self.name}={_array_code(self.value.source)})"
         return f"model.set({keywords({self.name: self.value})})"
 
     def apply(self, run: Simulation) -> None:
         run.set(**{self.name: self.value})
 
 
-class Stroke(NamedTuple):
-    step: int
-    stretches: np.ndarray  # rows of a first cell, and the one after the last
-    state: str | None
+class Cells(NamedTuple):
+    """Those under a brush, as rows of a first cell and the one after the last."""
+
+    stretches: np.ndarray
 
     @classmethod
-    def over(cls, cells: np.ndarray, step: int, state: str | None) -> "Stroke":
-        """`cells` are rising numbers."""
+    def of(cls, numbers: np.ndarray) -> "Cells":
+        cells = np.unique(numbers)
         firsts = cells[np.diff(cells, prepend=-2) > 1]
         lasts = cells[np.diff(cells, append=cells[-1] + 2) > 1]
-        return cls(step, np.column_stack([firsts, lasts + 1]), state)
+        return cls(np.column_stack([firsts, lasts + 1]))
+
+    @property
+    def numbers(self) -> np.ndarray:
+        return np.concatenate([np.arange(first, end) for first, end in self.stretches.tolist()])
 
     @property
     def code(self) -> str:
-        cells = ", ".join(f"{first}:{end}" for first, end in self.stretches.tolist())
-        return f"model.paint(np.unravel_index(np.r_[{cells}], model.state.shape), {self.state!r})"
+        return f"np.r_[{', '.join(f'{first}:{end}' for first, end in self.stretches.tolist())}]"
+
+
+class Stroke(NamedTuple):
+    """Of a state, or of no habitat."""
+
+    step: int
+    cells: Cells
+    state: str | None
+
+    @property
+    def code(self) -> str:
+        return f"model.paint(np.unravel_index({self.cells.code}, model.state.shape), {self.state!r})"
 
     def apply(self, run: Simulation) -> None:
-        cells = np.concatenate([np.arange(first, end) for first, end in self.stretches.tolist()])
-        run.paint(np.unravel_index(cells, run.habitat.shape), self.state)
+        run.paint(np.unravel_index(self.cells.numbers, run.habitat.shape), self.state)
 
 
-Edit = Change | Stroke
+class Dab(NamedTuple):
+    """Of a value, on the painted map of a parameter."""
+
+    step: int
+    cells: Cells
+    name: str
+    value: float
+
+    @property
+    def code(self) -> str:
+        return (
+            f"painted = model.parameters[{self.name!r}].source.copy()\n"
+            f"painted.flat[{self.cells.code}] = {_number_code(self.value)}\n"
+            f"model.set({self.name}=painted)"
+        )
+
+    def apply(self, run: Simulation) -> None:
+        painted = run.parameters[self.name].source.copy()
+        painted.flat[self.cells.numbers] = self.value
+        run.set(**{self.name: painted})
+
+
+Edit = Change | Stroke | Dab
+
+
+def _number_code(number: float) -> str:
+    return repr(number) if np.isfinite(number) else f"np.{number}"
+
+
+def _array_code(array: np.ndarray) -> str:
+    """
+    >>> _array_code(np.array([[0.1, 0.1], [0.1, 0.5]]))
+    'np.repeat([0.1, 0.5], [3, 1]).reshape(2, 2)'
+    """
+    flat = array.ravel()
+    firsts = np.flatnonzero(np.append(True, flat[1:] != flat[:-1]))
+    values = ", ".join(map(_number_code, flat[firsts].tolist()))
+    lengths = np.diff(firsts, append=len(flat)).tolist()
+    return f"np.repeat([{values}], {lengths}).reshape({', '.join(map(str, array.shape))})"
 
 
 class Edits:
@@ -60,21 +118,22 @@ class Edits:
         self._edits: list[Edit] = []
         self._lengths: list[int] = []
 
-    def _changes(self) -> list[Change]:
+    def _changes(self) -> list[Change | Dab]:
         """Of parameters, once the run was under way."""
-        return [edit for edit in self._edits if isinstance(edit, Change) and edit.step]
+        return [edit for edit in self._edits if not isinstance(edit, Stroke) and edit.step]
 
     @property
     def marks(self) -> list[int]:
         """The latest steps at which a parameter changed."""
         return sorted({change.step for change in self._changes()})[-_MOST_MARKS:]
 
-    def on_the_way(self, step: int) -> dict[str, tuple[Any, int]]:
-        """For each parameter that has changed by then, the value that it began with and the step of its last change."""
-        found: dict[str, tuple[Any, int]] = {}
+    def on_the_way(self, step: int) -> dict[str, tuple[str, int]]:
+        """For each parameter that has changed by then: what it began as, in brief, and the step of its last change."""
+        found: dict[str, tuple[str, int]] = {}
         for change in self._changes():
             if change.step <= step:
-                found[change.name] = found[change.name][0] if change.name in found else change.before, change.step
+                first = in_brief(change.before) if isinstance(change, Change) else PAINTED
+                found[change.name] = found[change.name][0] if change.name in found else first, change.step
         return found
 
     def at(self, step: int) -> list[Edit]:
@@ -112,11 +171,19 @@ class Edits:
             note += "The command has the present settings throughout, and no painted cells."
         else:  # at most, parameters were set before the first step
             python, note = _script(now, [], steps), ""
-        return {"command": run_command(now, steps), "python": python, "note": note}
+        painted = [name for name, value in now.values.items() if is_painted(value)]
+        for name in painted:
+            note += f" The command needs {name}.npy: show that map under the species, and take it from Download."
+        from_files = replace(now, values={**now.values, **{name: Map(f"{name}.npy") for name in painted}})
+        return {"command": run_command(from_files, steps), "python": python, "note": note.strip()}
 
 
 def _script(setup: Setup, edits: Sequence[Edit], steps: int) -> str:
-    lines, step = [run_python(setup)], 0
+    """A painted map is too long for the call that makes the model, and is set just after it."""
+    painted = [Change(0, name, None, value) for name, value in setup.values.items() if is_painted(value)]
+    usual = setup.rule.values(setup.preset)
+    plain = replace(setup, values={**setup.values, **{each.name: usual[each.name] for each in painted}})
+    lines, step = [run_python(plain), *(each.code for each in painted)], 0
     for edit in edits:
         if edit.step > step:
             lines.append(f"model.advance({edit.step - step})")
@@ -124,4 +191,4 @@ def _script(setup: Setup, edits: Sequence[Edit], steps: int) -> str:
         step = edit.step
     lines.append(f"model.advance({steps - step})")
     script = "\n".join(lines)
-    return f"import numpy as np\n\n{script}" if "(np." in script or "=np." in script else script
+    return f"import numpy as np\n\n{script}" if re.search(r"\bnp\.", script) else script

@@ -7,6 +7,7 @@ import numpy as np
 
 from spatialeco.simulation.history import History
 from spatialeco.simulation.simulation import Simulation, workings_of
+from spatialeco.view.choices.variations import is_painted
 
 _MOST_SNAPSHOTS, _MOST_BYTES = 64, 32_000_000
 _FIRST_SPACING = 8  # steps
@@ -61,7 +62,7 @@ class Timeline:
 
     def __init__(self, first: Snapshot) -> None:
         self.snapshots = [first]
-        self._most = min(_MOST_SNAPSHOTS, max(4, _MOST_BYTES // first.state.nbytes))
+        self._most = _MOST_SNAPSHOTS
         self._spacing = _FIRST_SPACING
 
     def is_due(self, step: int) -> bool:
@@ -69,6 +70,8 @@ class Timeline:
 
     def add(self, snapshot: Snapshot) -> None:
         self.snapshots = [*self.snapshots, snapshot]
+        painted = sum(value.source.nbytes for value in snapshot.values.values() if is_painted(value))
+        self._most = min(_MOST_SNAPSHOTS, max(4, _MOST_BYTES // (snapshot.state.nbytes + painted)))
         if len(self.snapshots) > self._most:
             self.snapshots = self.snapshots[::2]
             self._spacing *= 2

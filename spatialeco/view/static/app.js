@@ -8,10 +8,10 @@ import { aboutPanel } from "./guide/about.js";
 import { LessonsPanel } from "./guide/lessons.js";
 import { showTexts } from "./share.js";
 import { Address } from "./shell/address.js";
+import { toggleSplit } from "./shell/closing.js";
 import { Dock } from "./shell/dock.js";
 import { Outage } from "./shell/outage.js";
 import { fillWithMaps, projectorButton } from "./shell/projector.js";
-import { askUser } from "./shell/question.js";
 import { Sidebar } from "./sidebar.js";
 
 const SPEEDS = [1, 2, 4, 8, 15, 30, 60, 120, 300, 1000, 3000, 10000, 30000]; // steps a second
@@ -21,7 +21,9 @@ const DOWNLOADS = {
   series: "Series (CSV)",
   picture: "Picture (PNG)",
   animation: "Animation (GIF)",
+  html: "Recording (HTML)",
   state: "State (.npy)",
+  map: "Parameter map (.npy)",
 };
 const OUTLAST_A_LESSON_STEP = ["view.panel", "view.lesson", "view.projector"];
 const OF_AN_EXPERIMENT = ["runs", "steps", "species", "vary", "values"];
@@ -71,7 +73,7 @@ class App {
     speed.addEventListener("input", () => this.setSpeed(SPEEDS[speed.value]));
     this.play = button("Play", () => this.setPlaying(!this.playing), { class: "eco-play", title: "Space" });
     this.clock = h("span", { class: "eco-clock" });
-    this.split = button("Side by side", () => this.toggleSplit());
+    this.split = button("Side by side", () => toggleSplit(this));
     this.downloads = new Map(
       Object.entries(DOWNLOADS).map(([kind, text]) => [kind, button(text, () => this.save(kind))]),
     );
@@ -110,22 +112,6 @@ class App {
     this.say("");
     const afresh = this.address.get("view.afresh") === "1";
     return this.ask("change", { pane, name, value, afresh }, { key: `${pane} ${name}` });
-  }
-
-  async toggleSplit() {
-    if (this.shown.panes.length < 2) return this.ask("split");
-    const answers = ["Keep A", "Keep B", "Keep both"];
-    const keep = await askUser(this.root, "Which run do you want to keep? The other is closed.", answers);
-    if (keep === 0 || keep === 1) return this.ask("split", { keep });
-  }
-
-  async mayClose(pane) {
-    const run = "AB"[pane];
-    return (await askUser(this.root, `This closes run ${run}.`, [`Close run ${run}`, "Keep both"])) === 0;
-  }
-
-  async closeRun(pane) {
-    if (await this.mayClose(pane)) this.ask("split", { keep: 1 - pane });
   }
 
   follow(query) {
@@ -191,6 +177,7 @@ class App {
     this.split.hidden = setup.kind !== "automaton";
     this.split.setAttribute("aria-pressed", setup.panes.length > 1);
     this.downloads.forEach((each, kind) => (each.hidden = this.split.hidden && !OF_EQUATIONS.includes(kind)));
+    this.downloads.get("map").hidden = !setup.panes.some(({ maps }) => Object.keys(maps ?? {}).length);
     this.address.show(setup.link);
     this.dock.arrange();
     this.refreshPanels();
@@ -240,9 +227,10 @@ class App {
       pane: this.sidebar.pane,
       kind,
       every: Math.ceil(this.speed / USUAL_SPEED),
+      name: this.stage.underlay?.name,
     });
     if (!file) return;
-    download(this.shown.panes.length > 1 ? `${"AB"[this.sidebar.pane]}-${file.name}` : file.name, file.data);
+    download(this.shown.panes.length > 1 && kind !== "html" ? `${"AB"[this.sidebar.pane]}-${file.name}` : file.name, file.data);
     this.say(file.note ?? "");
   }
 

@@ -4,8 +4,10 @@ import { completed } from "./plots/news.js";
 import { sharedRanges } from "./plots/ranges.js";
 import { OVERLAY_DASHES } from "./run_plots.js";
 import { RunView } from "./run_view.js";
+import { closeRun } from "./shell/closing.js";
 import { TimeBar } from "./shell/time_bar.js";
 import { titlesOf } from "./shell/titles.js";
+import { UnderlayChooser } from "./variation/underlay.js";
 
 const BRUSH_DIAMETERS = [1, 3, 9, 21, 51, 151];
 const PATTERNS_EVERY_MS = 400;
@@ -56,7 +58,29 @@ export class AutomataStage {
     this.bar = h("div", { class: "eco-options", "data-phone": "Plots" });
     this.time = new TimeBar(asked, { scrubbed: () => app.setPlaying(false), refused: (text) => app.say(text, true) });
     this.restorer = button("Restore the habitat", () => this.restoreHabitat());
-    this.element = h("div", { class: "eco-stage" }, this.runs, this.time.element, this.bar);
+    this.underlay = new UnderlayChooser(asked, () => (this.staleMaps = true));
+    this.element = h("div", { class: "eco-stage" }, this.runs, this.time.element, this.underlay.element, this.bar);
+  }
+
+  paintWith(parameter, value, isToggle) {
+    const { brush } = this;
+    Object.assign(brush, { on: !(isToggle && brush.on && brush.parameter === parameter), parameter, value });
+    this.showBrush();
+  }
+
+  showBrush() {
+    const { brush } = this;
+    this.views.forEach((view) => view.showBrush());
+    for (const each of this.app.root.querySelectorAll("[data-paints]"))
+      each.setAttribute("aria-pressed", brush.on && brush.parameter === each.dataset.paints);
+  }
+
+  async showMaps() {
+    const { name, isAlone } = this.underlay;
+    this.staleMaps = false;
+    const found = name ? await this.app.ask("maps", { name }) : null;
+    this.views.forEach((view, index) => view.showMap(found?.[index], isAlone));
+    this.underlay.showKey(found?.find(Boolean));
   }
 
   restoreHabitat() {
@@ -76,10 +100,16 @@ export class AutomataStage {
     if (String(names) !== String(this.names)) {
       this.names = names;
       this.brush.on = false;
-      this.views.forEach((view) => view.showBrush());
       if (!names.includes(this.options.patterns)) this.options.patterns = null;
       this.app.address.set("view.patterns", this.options.patterns);
     }
+    const painted = panes.flatMap(({ fields }) => Object.values(fields).flat()).filter(({ way }) => way === "painted");
+    if (this.brush.parameter && !painted.some(({ name }) => name === this.brush.parameter)) this.brush.on = false;
+    this.showBrush();
+    this.underlay.offer([...new Set(panes.flatMap(({ maps }) => Object.keys(maps)))]);
+    const maps = JSON.stringify(panes.map(({ maps }) => maps));
+    this.staleMaps ||= maps !== this.maps || Boolean(layouts);
+    this.maps = maps;
     if (layouts) {
       this.strokes = [];
       this.options.axes = [];
@@ -91,16 +121,17 @@ export class AutomataStage {
   actionsOf(pane) {
     const { brush } = this;
     return {
-      close: () => this.app.closeRun(pane),
+      close: () => closeRun(this.app, pane),
       paint: (sites) => {
         const last = this.strokes.at(-1);
-        if (last?.pane !== pane || last.state !== brush.state)
-          this.strokes.push({ pane, state: brush.state, sites: new Set() });
+        const paint = brush.parameter ? { name: brush.parameter, value: brush.value } : { state: brush.state };
+        if (last?.pane !== pane || JSON.stringify(last.paint) !== JSON.stringify(paint))
+          this.strokes.push({ pane, paint, sites: new Set() });
         sites.forEach((site) => this.strokes.at(-1).sites.add(site));
       },
       pick: (state) => {
-        Object.assign(brush, { on: !brush.on || brush.state !== state, state });
-        this.views.forEach((view) => view.showBrush());
+        Object.assign(brush, { on: !brush.on || brush.state !== state || Boolean(brush.parameter), state, parameter: null });
+        this.showBrush();
       },
     };
   }
@@ -151,14 +182,15 @@ export class AutomataStage {
   /** Called at most once a screen refresh. `steps` is how many have fallen due since the last call. */
   async work(steps, mostOwed) {
     const { app, options } = this;
-    for (const { pane, state, sites } of this.strokes.splice(0)) {
-      await app.ask("paint", { pane, state }, { data: Int32Array.from(sites).buffer });
+    for (const { pane, paint, sites } of this.strokes.splice(0)) {
+      await app.ask(paint.name ? "dab" : "paint", { pane, ...paint }, { data: Int32Array.from(sites).buffer });
       this.stale = this.stalePatterns = true;
     }
     this.owed = Math.min(this.owed + steps, mostOwed);
     const due = Math.min(Math.floor(this.owed), MOST_STEPS_A_FRAME);
     this.owed -= due;
     if (due || this.stale || this.time.goal !== null) await this.frame(due);
+    if (this.staleMaps) await this.showMaps();
     if (this.staleLinks) {
       this.staleLinks = false;
       const found = options.links ? await app.ask("links") : null;
@@ -198,7 +230,7 @@ export class AutomataStage {
     this.time.show(frame.step, frame.span);
     this.stale ||= panes.some((pane) => pane.pending);
     this.stalePatterns ||= steps > 0 || goal !== null;
-    app.showClock(`step ${frame.step.toLocaleString("en")}`);
+    app.showClock(`${this.views.every(({ clock }) => clock === "time") ? "time" : "step"} ${frame.step.toLocaleString("en")}`);
     if (frame.stopped) app.stopped(frame.stopped);
   }
 

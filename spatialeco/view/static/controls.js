@@ -1,5 +1,6 @@
 // A control for each kind of field that Python describes. Python checks the values, so these take any text.
 import { button, checkbox, h, onEntered, select } from "./dom.js";
+import { brushValue, wayMenu } from "./variation/ways.js";
 
 function textBox(field, change) {
   const attributes = {
@@ -14,12 +15,12 @@ function textBox(field, change) {
   return [box, (value) => isTyping() || (box.value = value)];
 }
 
-function caption({ name, symbol }) {
-  return h("span", { class: "eco-name" }, name.replace("start.", ""), symbol && h("em", {}, symbol));
+function caption({ name, symbol, label }) {
+  return h("span", { class: "eco-name" }, label ?? name.replace("start.", ""), symbol && h("em", {}, symbol));
 }
 
 /** Returns the element, and a function that shows a value in it. A `live` slider acts while it is dragged. */
-export function control(field, change, live) {
+export function control(field, change, live, painter) {
   const meaning = field.meaning && h("small", {}, field.meaning);
   if (field.kind === "choice") {
     const menu = select(field.name, field.options, field.value, change);
@@ -28,6 +29,13 @@ export function control(field, change, live) {
   if (field.kind === "switch") {
     const label = checkbox(caption(field), field.value, change);
     return [h("div", { class: "eco-wide" }, label, meaning), (value) => (label.firstChild.checked = value)];
+  }
+  const ways = field.ways && wayMenu(field, change);
+  const showWay = () => ways && ((ways.querySelector("select") ?? ways).value = field.way);
+  if (field.kind === "varied") {
+    const brush = field.way === "painted" && brushValue(field, painter);
+    const heading = h("div", { class: "eco-row" }, caption(field), ways);
+    return [h("div", { class: "eco-wide" }, heading, meaning, brush), showWay];
   }
   const [box, showText] = textBox(field, change);
   if (field.kind === "text") {
@@ -46,11 +54,10 @@ export function control(field, change, live) {
   range.addEventListener("input", () => showText(range.value));
   range.addEventListener(live ? "input" : "change", () => change(range.value));
   const show = (value) => {
+    showWay();
     showText(value);
     range.value = value === "inf" ? field.high : value;
   };
-  return [
-    h("div", { class: "eco-wide eco-slider" }, h("label", { class: "eco-row" }, caption(field), box), range, meaning),
-    show,
-  ];
+  const heading = h("div", { class: "eco-row" }, caption(field), ways, box);
+  return [h("div", { class: `eco-wide eco-slider${field.label ? " eco-setting" : ""}` }, heading, range, meaning), show];
 }

@@ -13,13 +13,15 @@ export function loopDiagram(states, arrows) {
   const inks = new Map(states.map(({ name, ink, color }) => [name, ink === color ? ink : "#6e7781"]));
   const toward = (from, to, distance) =>
     from.map((each, axis) => each + ((to[axis] - each) * distance) / Math.hypot(to[0] - from[0], to[1] - from[1]));
-  const paths = arrows.map(({ source, target, weight, slow }) => {
+  const paths = arrows.map(({ source, target, weight, slow, paired }) => {
     const [from, to] = [places.get(source), places.get(target)];
-    const bend = [(from[0] + to[0]) / 2 + 0.15 * (to[1] - from[1]), (from[1] + to[1]) / 2 - 0.15 * (to[0] - from[0])];
+    const bow = paired ? 0.38 : 0.15;
+    const bend = [(from[0] + to[0]) / 2 + bow * (to[1] - from[1]), (from[1] + to[1]) / 2 - bow * (to[0] - from[0])];
     const [tip, base] = [toward(to, bend, NODE_RADIUS + 2), toward(to, bend, NODE_RADIUS + 10)];
     const wings = [-0.5, 0.5].map((side) => [base[0] + side * (tip[1] - base[1]), base[1] - side * (tip[0] - base[0])]);
     const color = inks.get(target);
-    const line = { fill: "none", stroke: color, "stroke-width": 1 + 2 * weight, "stroke-dasharray": slow && "4 3" };
+    const dashes = slow ? "4 3" : paired && "1.5 2";
+    const line = { fill: "none", stroke: color, "stroke-width": 1 + 2 * weight, "stroke-dasharray": dashes };
     return svg(
       "g",
       { opacity: Math.min(1, 0.6 + 2 * weight) },
@@ -37,7 +39,7 @@ export function loopDiagram(states, arrows) {
   const title = svg(
     "title",
     {},
-    "What a site can become. Bold arrows are likely, and dashed ones act on some steps only.",
+    "What a site can become. Bold arrows are likely, dashed ones act on some steps only, and dotted ones change two neighbors at once.",
   );
   return svg(
     "svg",

@@ -125,6 +125,9 @@ export class MapView {
     Object.assign(ring.style, { left: `${at[0]}px`, top: `${at[1]}px`, width: `${size}px`, height: `${size}px` });
     if (site < 0) return;
     const where = places ? `site ${site}` : `row ${Math.floor(site / columns)}, column ${site % columns}`;
-    setText(tip, `${where}: ${picture.state[site] === OUTSIDE ? "no habitat" : this.names[picture.state[site]]}`);
+    const { name, levels, low, high } = this.laid ?? {};
+    const under = levels ? `, ${name} about ${+(low + ((high - low) * levels[site]) / 255).toPrecision(2)}` : "";
+    const what = picture.state[site] === OUTSIDE ? "no habitat" : this.names[picture.state[site]] + under;
+    setText(tip, `${where}: ${what}`);
   }
 }

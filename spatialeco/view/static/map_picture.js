@@ -130,9 +130,15 @@ export class MapPicture {
     if (!state || !this.image) return;
     const { pixelSites, colors } = this;
     const pixels = new Uint32Array(this.image.data.buffer);
-    for (let pixel = 0; pixel < pixels.length; pixel++) {
-      const site = pixelSites[pixel];
-      pixels[pixel] = site < 0 ? 0 : colors[state[site]];
+    if (this.underlay?.levels.length === state.length) {
+      const shaded = this.underlay.colored(state, colors);
+      for (let pixel = 0; pixel < pixels.length; pixel++)
+        pixels[pixel] = pixelSites[pixel] < 0 ? 0 : shaded[pixelSites[pixel]];
+    } else {
+      for (let pixel = 0; pixel < pixels.length; pixel++) {
+        const site = pixelSites[pixel];
+        pixels[pixel] = site < 0 ? 0 : colors[state[site]];
+      }
     }
     this.cells.context.putImageData(this.image, 0, 0);
   }

@@ -28,7 +28,7 @@ export class RunPlots {
     const { span, height, plane } = options.ranges ?? sharedRanges([frame], states, options);
     const past = run.steps.findLastIndex((each) => each <= step) + 1;
     const isRewound = past < run.steps.length;
-    this.cover.show({ label: "step", ...span }, { label: "share of sites", ...height }, (chart) => {
+    this.cover.show({ label: this.clock ?? "step", ...span }, { label: "share of sites", ...height }, (chart) => {
       frame.marks.forEach((mark) => chart.vertical(mark));
       for (const { code, ink, name } of species) {
         chart.line(run.steps, run.shares[code], ink, { to: past, name });

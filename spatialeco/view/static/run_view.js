@@ -4,6 +4,7 @@ import { MapView } from "./map.js";
 import { OUTSIDE } from "./map_picture.js";
 import { RunPlots } from "./run_plots.js";
 import { changesOnTheWay } from "./shell/titles.js";
+import { Underlay } from "./variation/underlay.js";
 
 const PLOTS_EVERY_MS = 45;
 
@@ -32,7 +33,7 @@ export class RunView {
   setup(pane, layout, title) {
     const { states, outside } = pane;
     this.changes = changesOnTheWay(pane);
-    this.clock = pane.continuous ? "time" : "step";
+    this.clock = this.plots.clock = pane.continuous ? "time" : "step";
     this.plots.element.dataset.title = title ?? "";
     clearTimeout(this.plotTimer);
     const { picture } = this.map;
@@ -63,8 +64,14 @@ export class RunView {
 
   showBrush() {
     for (const { name, element } of this.chips)
-      element.setAttribute("aria-pressed", this.brush.on && this.brush.state === name);
+      element.setAttribute("aria-pressed", this.brush.on && !this.brush.parameter && this.brush.state === name);
     this.map.element.classList.toggle("eco-painting", this.brush.on);
+  }
+
+  showMap(laid, isAlone) {
+    this.map.laid = laid;
+    this.map.picture.underlay = laid && new Underlay(laid.levels, this.states, isAlone);
+    this.map.show();
   }
 
   show(frame, step, options) {
@@ -79,7 +86,8 @@ export class RunView {
       .sort((one, other) => one[1] - other[1])
       .map(([name, when]) => `${name} lost at ${this.clock} ${+when.toFixed(2)}`);
     const notes = [...losses, ...this.changes];
-    setText(this.news, notes.join("\n"));
+    const seasons = Object.entries(frame.now ?? {}).map(([name, value]) => `${name} now ${value}`);
+    setText(this.news, [...notes, ...seasons].join("\n"));
     const plot = () => {
       this.plotted = performance.now();
       this.plots.show(frame, step, this.states, options, notes);

@@ -1,6 +1,7 @@
 import { control } from "./controls.js";
 import { button, checkbox, h } from "./dom.js";
 import { loopDiagram } from "./loop.js";
+import { mayClose } from "./shell/closing.js";
 import { UploadForm } from "./upload.js";
 
 const FOLDED_GROUPS = { idle: "Other parameters", habitat: "Shape of the habitat", start: "Start" };
@@ -20,7 +21,7 @@ export class Sidebar {
     this.latest = setup;
     const { fields, states, arrows } = setup.panes[this.pane];
     const shape = JSON.stringify([this.pane, setup.panes.length, fields], (key, value) =>
-      key === "value" ? undefined : value,
+      key === "value" || key === "brief" ? undefined : value,
     );
     if (shape !== this.shape) this.build(setup, fields);
     this.shape = shape;
@@ -28,23 +29,29 @@ export class Sidebar {
       if (!this.app.connection.isWaiting(`${this.pane} ${name}`)) this.shows.get(name)(value);
     }
     this.loop.replaceChildren(...(arrows.length ? [loopDiagram(states, arrows)] : []));
+    clearTimeout(this.arrowsTimer);
+    if (setup.panes[this.pane].arrows_are_old) this.arrowsTimer = setTimeout(() => this.app.ask("arrows"), 400);
   }
 
   build(setup, fields) {
     const { app, pane } = this;
     const focused = this.element.contains(document.activeElement) && document.activeElement.getAttribute("aria-label");
     this.shows = new Map();
+    const painter = { paintWith: (...brush) => app.stage.paintWith(...brush) };
     const controls = (group) =>
       (fields[group] ?? []).map((field) => {
         const change = async (value) => {
           const closesOne = field.name === "model" || (field.name === "habitat" && value === "equations");
-          if (closesOne && setup.panes.length > 1 && !(await app.mayClose(1 - pane))) return this.setup();
-          app.change(pane, field.name, value);
+          if (closesOne && setup.panes.length > 1 && !(await mayClose(app, 1 - pane))) return this.setup();
+          const changed = app.change(pane, field.name, value);
           // A new model or a new seed is for both runs already.
           const also = this.both && setup.panes.length > 1 && !closesOne && value !== "new";
           if (also) app.change(1 - pane, field.name, value);
+          if (value !== "painted") return;
+          await changed;
+          this.element.querySelector(`[data-paints="${field.name}"][aria-pressed="false"]`)?.click();
         };
-        const [element, show] = control(field, change, group === "parameters" || group === "idle");
+        const [element, show] = control(field, change, group === "parameters" || group === "idle", painter);
         this.shows.set(field.name, show);
         return element;
       });
@@ -86,6 +93,7 @@ export class Sidebar {
       const choose = () => {
         this.pane = pane;
         this.setup();
+        this.app.stage.showBrush();
         this.app.refreshPanels();
       };
       return button(`Run ${"AB"[pane]}`, choose, {

@@ -9,10 +9,11 @@
 function valuesShown({ fields, changed = {} }) {
   const all = Object.values(fields).flat();
   return new Map(
-    all.map(({ name, value, brief = String(value) }) => [
-      name,
-      Object.hasOwn(changed, name) ? `${changed[name].from} → ${brief}` : brief,
-    ]),
+    all.map(({ name, value, brief = String(value) }) => {
+      if (!Object.hasOwn(changed, name)) return [name, brief];
+      const { from } = changed[name];
+      return [name, from === brief ? `${brief}, changed` : `${from} → ${brief}`];
+    }),
   );
 }
 
@@ -35,7 +36,9 @@ export function titlesOf(panes) {
   /** @param {string} name */
   const differs = (name) => values.every((each) => each.has(name)) && values[0].get(name) !== values.at(-1)?.get(name);
   return values.map((own, index) => {
-    const parts = [...own].filter(([name]) => differs(name)).map((pair) => pair.join(" "));
+    const parts = [...own]
+      .filter(([name]) => differs(name))
+      .map(([name, value]) => `${name === "continuous" ? "clock" : name} ${value}`);
     return `${"AB"[index]}: ${parts.join(", ") || (index ? "the same, until you change it" : "as set up")}`;
   });
 }
