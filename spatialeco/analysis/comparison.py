@@ -42,8 +42,8 @@ class Comparison:
     equations), its `mean` share over the second half, and the step at which it is typically `lost_at`.
     In equations, a species is lost when it falls under half a site.
 
-    In both, `clock` is "synchronous" or "continuous". `notes` say what the equations leave out, or why there are
-    none. `counterpart` is a published system that stands for the automaton, if there is one.
+    With both clocks, a last column `clock` is "synchronous" or "continuous". `notes` say what the equations leave out,
+    or why there are none. `counterpart` is a published system that stands for the automaton, if there is one.
     """
 
     series: pd.DataFrame
@@ -86,7 +86,7 @@ def compare(
             shares = {"runs": runs.shares, **_solve(each, steps, runs)}
         except CannotDerive as error:
             shares, notes = {"runs": runs.shares}, [str(error)]
-        clock, rule = {"clock": CLOCKS[each.continuous]}, each.rule
+        clock, rule = {"clock": CLOCKS[each.continuous]} if len(setups) > 1 else {}, each.rule
         curves = {(source, state): shares[source][..., rule.code(state)] for source in shares for state in rule.species}
         series += [_series(*key, curve).assign(**clock) for key, curve in curves.items()]
         fates += [

@@ -107,6 +107,7 @@ class Equations:
         import pandas as pd
 
         times = self._times(until, every)
+        self.form.prepare_for(times[-1])
         path = self.form.solver.run(self.form.start, times, tolerance=_TOLERANCE.read(tolerance))
         path.values[0] = self.form.start  # without a logarithm's rounding
         return pd.DataFrame(path.values[:, : len(self.variables)], pd.Index(times, name="time"), list(self.variables))

@@ -105,6 +105,9 @@ class Form(ABC):
     def compile_long_run(self) -> None:  # noqa: B027 (a system is compiled already)
         """Pay a second or two for a far quicker solver, where there is one. It leaves out a rule's opening steps."""
 
+    def prepare_for(self, until: float) -> None:  # noqa: B027
+        """The same, if a solution so long repays it and nothing is left out."""
+
     def facts(self) -> dict[str, Any]:
         return {}
 

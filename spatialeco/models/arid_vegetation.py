@@ -58,5 +58,19 @@ ARID_VEGETATION = Rule(
             {"neighbors": 4, "establishment": 0.6, "grazing": 0.3, "death": 0.03, "far_seeds": 0.5},
             START,
         ),
+        Preset(
+            "hysteresis",
+            "The climate dries for 3000 steps and then recovers, while a few seeds blow in from outside. The cover "
+            "crashes on the way down, and returns only when it is far wetter than it was at the crash.",
+            {
+                "neighbors": 4,
+                "establishment": "ramp(0.8, 0.2, steps=3000, back=true)",
+                "grazing": 0.2,
+                "death": 0.03,
+                "far_seeds": 0.5,
+                "arrival": 0.002,
+            },
+            START,
+        ),
     ],
 )

@@ -32,7 +32,7 @@ _TITLE_LETTERS_AN_INCH = 12
 def plot_comparison(comparison: Comparison) -> Figure:
     """A panel for each species, and one for the published counterpart. With both clocks, a column for each."""
     setup, series = comparison.setup, comparison.series
-    figure, any_swings = _by_clock(comparison) if series.clock.nunique() > 1 else _by_species(comparison)
+    figure, any_swings = _by_clock(comparison) if "clock" in series else _by_species(comparison)
     legend_below(figure, _handles(setup.rule.palette[setup.rule.species[0]], set(series.source), any_swings))
     title = textwrap.fill(_title(setup), int(_TITLE_LETTERS_AN_INCH * figure.get_figwidth()))
     figure.suptitle(title, fontsize=10, parse_math=False)

@@ -18,7 +18,7 @@ from spatialeco.plots.style import GREY, INK, distinct_handles, legend_below, pa
 
 MARKERS = {"stable": ("o", INK), "unstable": ("o", "white"), "saddle": ("X", "white"), "neutral": ("o", GREY)}
 _MOST_POINTS = 40_000
-_STRIP, _STRIP_GAP = 0.2, 0.06  # of a course, as shares of the height of the series
+_STRIP = 0.25  # of a course, as a share of the height of the series
 _MARGIN = 0.15  # around a solution in its plane, as a share of its range
 
 Limits = Sequence[tuple[float, float]]  # the low and high end of each axis
@@ -111,13 +111,18 @@ def _draw_courses(axes: Axes, equations: Equations, times: np.ndarray) -> None:
     if not equations.form.courses:
         return
     times = times[:: len(times) // _MOST_POINTS + 1]
+    courses, figure, place = equations.form.course_values(times), axes.get_figure(), axes.get_subplotspec()
+    assert figure and place
+    rows = place.subgridspec(1 + len(courses), 1, height_ratios=[1, *[_STRIP] * len(courses)])
+    axes.set_subplotspec(rows[0])
     label, strip = axes.get_xlabel(), axes
-    for number, (name, values) in enumerate(equations.form.course_values(times).items(), 1):
+    for row, (name, values) in enumerate(courses.items(), 1):
         strip.set_xlabel("")
         strip.tick_params(labelbottom=False)
-        strip = axes.inset_axes((0, -number * (_STRIP + _STRIP_GAP), 1, _STRIP), sharex=axes)
+        strip = figure.add_subplot(rows[row], sharex=axes)
         strip.plot(times, values, color=GREY, linewidth=1)
-        strip.set(xlabel=label, ylabel=name)
+        strip.spines[["top", "right"]].set_visible(False)
+        strip.set(xlabel=label, ylabel=name, xlim=(times[0], times[-1]))
 
 
 def _draw_path(axes: Axes, series: pd.DataFrame, discrete: bool) -> None:

@@ -142,3 +142,9 @@ def test_compare_takes_the_runs_landscape():
     exact = exact_cover(SOIL, Cycle(0, 0.5, 4).values_at(range(6)), continuous=False)
     assert found.series.query("source == 'pair'").share.tolist() == pytest.approx(exact)
     assert "map of death" in found.notes[0]
+
+
+def test_compare_keeps_the_runs_where_there_are_no_equations(cli):
+    np.savetxt("plants.csv", np.random.default_rng(1).random((50, 2)), delimiter=",", header="x,y", comments="")
+    options = "--habitat plants.csv --radius 0.3 --kernel gaussian --steps 5 --replicates 2 --picture runs.png"
+    assert "cannot take kernel into account" in cli(f"compare predator-prey {options}").out

@@ -1,6 +1,11 @@
 """Systems whose parameters follow courses, against exact answers."""
 
+import json
+import shlex
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from spatialeco import (
@@ -20,6 +25,7 @@ from spatialeco import (
     equilibria,
     orbit_diagram,
     regimes,
+    sweep,
 )
 from spatialeco.equations import compile
 
@@ -163,3 +169,19 @@ def test_what_cannot_be_done_is_refused_by_name(ask, says):
 
 def test_a_switch_follows_a_table():
     assert Equations(GATED, open=Course({0: 0, 1: 1})).solve(2, 1).n.tolist() == pytest.approx([1, 1, np.exp(-1)])
+
+
+def test_the_command_takes_a_course_and_records_it(cli):
+    Path("food.csv").write_text("step,value\n0,1\n40,2.5\n")
+    printed = cli("ode mutualism --course F=food.csv --until 80 --out first").out
+    assert "at time 0" in printed and "In the long run" in printed
+    expected = Equations("mutualism", F=Course({0: 1, 40: 2.5})).solve(80)
+    assert pd.read_csv("first/series.csv").prey.tolist() == pytest.approx(expected.prey.tolist())
+    cli("", *shlex.split(json.loads(Path("first/run.json").read_text())["command"])[1:], "--out", "again")
+    assert Path("again/series.csv").read_text() == Path("first/series.csv").read_text()
+
+
+def test_a_sweep_goes_along_a_setting_of_a_course():
+    experiment = {"model": TANK, "set": {"inflow": "cycle(0, 1, 1)", "leak": 1}, "vary": {"inflow.period": [2, 5]}}
+    runs = sweep(experiment, workers=1)
+    assert (runs.verdict.tolist(), runs.period.tolist()) == (["cycle"] * 2, [2, 5])

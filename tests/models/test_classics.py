@@ -45,3 +45,12 @@ def test_a_tipping_preset_has_two_lasting_states(name, sparse):
 )
 def test_what_a_presets_story_says_happens(name, preset, change, low, high):
     assert low <= cover(name, preset, 4000, 1, **change)[0, 1] <= high
+
+
+def test_arid_vegetation_returns_only_when_it_is_far_wetter_than_where_it_fell():
+    model = Model("arid-vegetation", "hysteresis", rng=1)
+    is_green = model.advance(6000)[:, 1] > 0.2 * model.habitat.sites
+    establishment = np.array(model.parameters["establishment"].values_at(range(6000)))
+    fell, returned = establishment[np.flatnonzero(np.diff(is_green))[[0, -1]]]
+    assert is_green[[0, -1]].all()
+    assert returned > fell + 0.15

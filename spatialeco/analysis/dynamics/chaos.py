@@ -102,6 +102,7 @@ def attractor(
     span = WINDOW.read(equations.form.window if window is None else window)
     begins, season = equations.form.rhythm()
     settling += begins
+    equations.form.prepare_for(settling + span)
     state, time = equations.form.start, settling
     if settling:
         state = equations.form.solver.run(state, [0, settling], tolerance=_TOLERANCE).values[-1]

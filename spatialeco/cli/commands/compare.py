@@ -1,6 +1,8 @@
 """spatialeco compare"""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from spatialeco.cli import options
 from spatialeco.cli.options import text
@@ -8,8 +10,13 @@ from spatialeco.cli.progress import progress_bar
 from spatialeco.cli.tables import print_table
 from spatialeco.storage import check_output, stamp
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-@options.habitat_options(options.GENERATED | options.FROM_FILE)
+_HEADINGS = {False: "Synchronous:", True: "Continuous time:"}
+
+
+@options.habitat_options(options.GENERATED | options.FROM_FILE | options.OF_A_RUN)
 def compare(
     model: options.ModelArgument,
     settings: dict[str, Any],
@@ -18,6 +25,9 @@ def compare(
     start: options.StartOption = None,
     steps: Annotated[str, text("N", "How many steps to run. [default: 500]")] = "500",
     replicates: Annotated[str, text("N", "How many runs. [default: 20]")] = "20",
+    both_clocks: Annotated[
+        bool, typer.Option("--both-clocks", help="Do it with all sites updated at once, and in continuous time.")
+    ] = False,
     seed: options.SeedOption = None,
     out: options.OutOption = None,
     picture: options.PictureOption = None,
@@ -30,17 +40,26 @@ def compare(
     from spatialeco.analysis import comparison
 
     given: dict[str, Any]
-    given = options.assignments(set_) | settings | {"steps": steps, "replicates": replicates, "rng": seed}
+    given = options.given(set_, settings) | {"steps": steps, "replicates": replicates, "rng": seed}
+    if both_clocks:
+        given["both_clocks"] = True
     with progress_bar("runs") as show:
         found = comparison.compare(model, preset, start=options.pairs("--start", start) or None, progress=show, **given)
     setup = found.setup
     print(f"{setup.rule.name}, {replicates} runs of {steps} steps from seed {setup.seed}.")
-    print("Who persists, and their mean share of sites in the second half:\n")
-    rows = [[species, *map(_fate, fates.itertuples())] for species, fates in found.table.groupby("species", sort=False)]
-    print_table(["species", "runs", *comparison.APPROXIMATIONS], rows)
-    print("\nIn equations, a species is lost when it falls under half a site.")
-    if setup.habitat["habitat"] not in ("lattice", "well-mixed"):
-        print(f"They know nothing of this habitat: every site there has {setup.habitat['neighbors']} neighbors.")
+    print("Who persists, and their mean share of sites in the second half:")
+    if both_clocks:
+        for continuous, clock in comparison.CLOCKS.items():
+            print(f"\n{_HEADINGS[continuous]}")
+            _print_fates(found.table[found.table.clock == clock], continuous)
+    else:
+        print(f"\n{_HEADINGS[True]}" if setup.continuous else "")
+        _print_fates(found.table, setup.continuous)
+    print()
+    if found.table.source.nunique() > 1:
+        print("In equations, a species is lost when it falls under half a site.")
+    for note in found.notes:
+        print(note)
     if published := found.counterpart:
         from spatialeco.analysis.dynamics.chaos import attractor
 
@@ -61,11 +80,20 @@ def compare(
         write_frame(out / "series.csv", found.series)
         write_frame(out / "persistence.csv", found.table)
         sizes = {"steps": comparison.STEPS.read(steps), "replicates": comparison.REPLICATES.read(replicates)}
-        write_record(out, stamp("comparison") | setup.record() | sizes)
+        write_record(out, stamp("comparison") | setup.record() | sizes | {"both_clocks": both_clocks})
         print(f"Wrote series.csv, persistence.csv and run.json to {out}")
 
 
-def _fate(row: Any) -> str:
+def _print_fates(table: "pd.DataFrame", continuous: bool) -> None:
+    rows = [
+        [species, *(_fate(row, continuous) for row in fates.itertuples())]
+        for species, fates in table.groupby("species", sort=False)
+    ]
+    print_table(["species", *table.source.unique()], rows)
+
+
+def _fate(row: Any, continuous: bool) -> str:
     if not row.persists:
-        return f"lost at step {row.lost_at:.0f}" if row.lost_at else "never present"
+        when = f"time {row.lost_at:.1f}" if continuous else f"step {row.lost_at:.0f}"
+        return f"lost at {when}" if row.lost_at else "never present"
     return f"{row.mean:.3f}" + (f", persists in {row.persists:.0%}" if row.persists < 1 else "")

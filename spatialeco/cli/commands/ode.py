@@ -18,10 +18,24 @@ if TYPE_CHECKING:
 RANGE = "NAME=FROM:TO[:N]"
 _COUNT = Parameter("N in a range", 2, low=2, high=5000, whole=True)
 _MOST_ROWS = 24
+_SETTINGS = (
+    "course",
+    "continuous",
+    "neighbors",
+    "radius",
+    "kernel",
+    "kernel_scale",
+    "kernel_power",
+    "map",
+    "habitat",
+    "size",
+)
 
 
+@options.habitat_options({name: (options.OF_A_RUN | options.GENERATED | options.FROM_FILE)[name] for name in _SETTINGS})
 def ode(
     model: options.ModelArgument,
+    settings: dict[str, Any],
     preset: options.PresetOption = None,
     set_: options.SetOption = None,
     start: Annotated[list[str] | None, text("VARIABLE=VALUE", "Change the start. Repeatable.")] = None,
@@ -61,7 +75,7 @@ def ode(
         raise InputError(f"--{asked[0]} writes a table and a figure. Add --out DIR.")
     from spatialeco.equations.equations import Equations
 
-    given: dict[str, Any] = options.assignments(set_) | {"rng": seed}
+    given: dict[str, Any] = options.given(set_, settings) | {"rng": seed}
     equations = Equations(model, preset, start=options.pairs("--start", start), approximation=approximation, **given)
     for name, ranges in scans.items():  # every range is checked before any work
         for key, values in ranges.items():
@@ -69,7 +83,11 @@ def ode(
                 if name == "basins":
                     equations.replace(start={key: end})
                 else:
-                    equations.replace(**{key: end})
+                    changed = equations.replace(**{key: end})
+                    if name in ("bifurcations", "regimes") and len(ranges) == 1:
+                        changed.form.check_steady("equilibria")
+    if equilibria:
+        equations.form.check_steady("equilibria")
     if variable:
         equations.form.index(variable)
     series = equations.solve(until, every, tolerance)  # type: ignore[arg-type]

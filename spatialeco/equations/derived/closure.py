@@ -8,7 +8,6 @@ import numpy as np
 
 from spatialeco.equations.derived.closure_kernel import expect
 from spatialeco.equations.derived.neighborhood import CannotDerive, Neighborhood, weighted
-from spatialeco.equations.derived.polynomial import Situation
 from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import HABITAT_GRAPH
 from spatialeco.rules.parameters import Values
@@ -18,6 +17,12 @@ from spatialeco.rules.table import Rows, Table
 _MOST_KEYS = 10_000_000
 _MOST_KEYS_IF_WIDE = 200_000  # with more neighbors than touch a cell, each key also costs more
 MOST_TOUCHING = 8
+
+
+class Situation(NamedTuple):
+    own: int
+    counts: dict[int, int]  # of the neighbors in each state that the rule reads there
+    chances: np.ndarray  # of each next state
 
 
 class _StateTable(NamedTuple):
@@ -83,7 +88,7 @@ class Closure:
         return self._expected(cover, beside, far=1 - (1 - self._flight) * (1 - self._rewiring))
 
     def situations(self, shares: np.ndarray) -> list[Situation] | None:
-        """The terms of the mean field. None if flights or the cover change them as the shares do."""
+        """The rows of the tables, each by its phase's weight. None if flights or the cover change them as the shares do."""
         if self._flight.any():
             return None
         found = []
@@ -98,10 +103,6 @@ class Closure:
                 if self._as_rates:  # the polynomial takes away the shares themselves
                     amounts[own] = 1 - amounts.sum()
                 found.append(Situation(own, dict(zip(read[own], counts, strict=True)), weight * amounts))
-        with_one = self.neighborhood.weight * (self.as_first + self.as_second)
-        for own, partner in np.argwhere(with_one.any(axis=2)).tolist():
-            for count in range(1, self.neighborhood.neighbors + 1):
-                found.append(Situation(own, {partner: count}, count * with_one[own, partner]))
         return found
 
     def _shows(self, shares: np.ndarray, far: np.ndarray) -> np.ndarray:

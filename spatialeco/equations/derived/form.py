@@ -13,7 +13,7 @@ from spatialeco.equations.derived import APPROXIMATIONS, neighborhood
 from spatialeco.equations.derived.approximations import MeanField, PairApproximation
 from spatialeco.equations.derived.closure import MOST_TOUCHING, Closure
 from spatialeco.equations.derived.map_classes import classes_in
-from spatialeco.equations.derived.polynomial import polynomial_solver
+from spatialeco.equations.derived.polynomial import mean_field_solver, pair_solver
 from spatialeco.equations.derived.schedule import Moment, Schedule
 from spatialeco.equations.forcing import Rhythm
 from spatialeco.equations.form import Form, Freedom, Given, takes_the_seed
@@ -25,6 +25,7 @@ from spatialeco.rules.rule import Rule
 from spatialeco.rules.variation.maps import OverSpace
 from spatialeco.simulation.setup import Setup
 
+_WORTH_COMPILING = 1000  # units of continuous time
 _KEPT_CLOSURES = 512  # so that a cycle's are made only once
 
 
@@ -83,12 +84,18 @@ class DerivedForm(Form):
         return self._equations.freedom(point)
 
     def compile_long_run(self) -> None:
-        if self.approximation == "pair" or not self.is_steady:
+        is_pair = self.approximation == "pair"
+        if (is_pair and not self._as_rates) or not self.is_steady:
             return
         (closure,) = self._closures(self._schedule.long_run)
         situations = closure.situations(self.start)
         if situations:
-            self.solver = polynomial_solver(self.solver, situations, self._neighborhood.neighbors)
+            self.solver = (pair_solver if is_pair else mean_field_solver)(self.solver, closure, situations)
+
+    def prepare_for(self, until: float) -> None:
+        is_slow = isinstance(self.solver.function, compile.Interpreted)
+        if is_slow and self.continuous and until >= _WORTH_COMPILING and not self.model.conditions:
+            self.compile_long_run()
 
     def start_with(self, changes: Mapping[str, Any]) -> Mapping[str, Any]:
         """Shares must sum to 1, so new ones replace all the old."""
