@@ -88,7 +88,7 @@ class Closure:
         return self._expected(cover, beside, far=1 - (1 - self._flight) * (1 - self._rewiring))
 
     def situations(self, shares: np.ndarray) -> list[Situation] | None:
-        """The rows of the tables, each by its phase's weight. None if flights or the cover change them as the shares do."""
+        """The tables' rows, each by its phase's weight. None if flights or the cover make them change."""
         if self._flight.any():
             return None
         found = []
