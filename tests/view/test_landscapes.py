@@ -162,7 +162,7 @@ def test_a_map_is_laid_painted_and_seen_on_hexagons_in_the_browser(open_tab):
     tab.map.hover(position=center(3, 7))
     expect(tab.page.get_by_role("tooltip")).to_have_text("row 3, column 7: empty, death about 0.5")
     left, middle, right = brightness((4, 0), (4, 3), (4, 7))
-    assert left > middle + 40 > right + 80
+    assert left > middle + 25 > right + 50
     tab.field("how death varies").select_option("painted")
     tab.field("brush").select_option("3")
     tab.field("death to paint").fill("0.9")

@@ -126,6 +126,7 @@ class App {
     this.setSpeed(+address.get("view.speed") || USUAL_SPEED);
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     const plays = (this.wholePage || request === "load") && !calm && address.get("view.play") !== "0";
+    this.setPlaying(false);
     const problems = await this.ask(request, { query, ...more });
     const ofFile = (await this.ask("file")) ?? [];
     const ofLink = problems?.length ? ["Part of the link was left out.", ...problems.slice(0, 3)] : [];

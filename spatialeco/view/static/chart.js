@@ -97,7 +97,7 @@ export class Chart {
     for (const tick of ticks(x, Math.max(2, (right - left) / 70 / large)))
       context.fillText(tickText(tick), this.x(tick), bottom + 12 * large);
     context.textAlign = "right";
-    for (const tick of ticks(y, Math.max(2, (bottom - top) / 34 / large))) {
+    for (const tick of ticks(y, Math.max(2.5, (bottom - top) / 34 / large))) {
       context.fillStyle = "#eaeef2";
       context.fillRect(left, Math.round(this.y(tick)), right - left, 1);
       context.fillStyle = "#57606a";

@@ -66,7 +66,7 @@ export class RunPlots {
       chart.note([found.patches ? `${found.patches} patches` : "no patches"]);
     });
     const [lengths, variance] = [0, 1].map((index) => column(found.spectrum, 2, index));
-    const wavelength = { label: "wavelength", log: true, low: 1.4, high: Math.max(10, lengths[0] / 3 || 0) };
+    const wavelength = { label: "wavelength", log: true, low: 1.4, high: Math.max(10, ...beside.map((each) => each.spectrum[0] / 3 || 0)) };
     this.spectrum.show(wavelength, { label: "variance", low: 0, high: 1.3 }, (chart) => {
       chart.line(lengths, variance, state.ink);
       found.lengths.forEach((length) => chart.vertical(length, INK));

@@ -34,7 +34,7 @@ export class RunView {
     const { states, outside } = pane;
     this.changes = changesOnTheWay(pane);
     this.clock = this.plots.clock = pane.continuous ? "time" : "step";
-    this.plots.element.dataset.title = title ?? "";
+    this.plots.element.style.setProperty("--title", JSON.stringify(title ?? ""));
     clearTimeout(this.plotTimer);
     const { picture } = this.map;
     if (layout) picture.setLayout(layout);

@@ -37,7 +37,7 @@ export class Sidebar {
     const { app, pane } = this;
     const focused = this.element.contains(document.activeElement) && document.activeElement.getAttribute("aria-label");
     this.shows = new Map();
-    const painter = { paintWith: (...brush) => app.stage.paintWith(...brush) };
+    const painter = { paintWith: (...brush) => app.stage.paintWith(...brush), values: (this.paints ??= new Map()) };
     const controls = (group) =>
       (fields[group] ?? []).map((field) => {
         const change = async (value) => {

@@ -19,7 +19,7 @@ function layoutFor(width, height, hasLargeType) {
 export class Dock {
   /**
    * An element anywhere on the page whose `data-phone` names a panel is moved there on a phone, which has no
-   * room for it around the map. Under large type, the rows of options are moved too.
+   * room for it around the map. On a tablet and under large type, the rows of options are moved too.
    * @param {HTMLElement} root
    * @param {Record<string, HTMLElement>} panels by their titles
    * @param {(title: string) => void} chosen
@@ -56,8 +56,9 @@ export class Dock {
     const height = root.classList.contains("eco-page") ? root.clientHeight : NOTEBOOK_HEIGHT;
     const layout = layoutFor(root.clientWidth, height, isProjected);
     const isPhone = layout.startsWith("phone");
+    const isTight = isProjected || layout === "tablet";
     /** @type {Record<string, boolean>} */
-    const isAbsent = { Plots: !isPhone, More: !isPhone && !isProjected };
+    const isAbsent = { Plots: !isPhone, More: !isPhone && !isTight };
     const title = isAbsent[this.title] ? SET_UP : this.title;
     root.dataset.layout = layout;
     root.classList.toggle("eco-phone", isPhone);
@@ -69,7 +70,9 @@ export class Dock {
     }
     this.lend((element) => {
       if (isPhone) return this.panels[element.dataset.phone ?? "More"];
-      return isProjected && element.matches(".eco-options") ? this.panels.More : null;
+      return isTight && element.matches(layout === "tablet" ? ".eco-options, .eco-tools" : ".eco-options")
+        ? this.panels.More
+        : null;
     });
   }
 

@@ -3,8 +3,8 @@ import { checkbox, h, select } from "../dom.js";
 
 const LEVELS = 32;
 const LOWEST_COLOR = [255, 250, 232];
-const HIGHEST_COLOR = [74, 52, 28]; // a brown that no species has
-const TINT_OF_SPECIES = 0.35;
+const HIGHEST_COLOR = [140, 125, 100]; // dull, and lighter than most species
+const TINT_OF_SPECIES = 0.3;
 
 /** @typedef {{ levels: Uint8Array, low: number, high: number }} Laid a level from 0 to 255 for each site */
 

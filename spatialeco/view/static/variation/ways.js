@@ -26,15 +26,21 @@ export function wayMenu({ name, way, ways }, change) {
 
 /**
  * @param {Varying} field
- * @param {{ paintWith: (name: string, value: number, isToggle?: boolean) => void }} painter
+ * @param {object} painter
+ * @param {(name: string, value: number, isToggle?: boolean) => void} painter.paintWith
+ * @param {Map<string, number>} painter.values the last that was chosen for each parameter
  * @returns {HTMLElement}
  */
 export function brushValue({ name, low, high, step }, painter) {
-  const attributes = { type: "range", min: low, max: high, step, value: high, "aria-label": `${name} to paint` };
+  const value = painter.values.get(name) ?? high;
+  const attributes = { type: "range", min: low, max: high, step, value, "aria-label": `${name} to paint` };
   const range = h("input", attributes);
-  const toggle = button(`Paint ${high}`, () => painter.paintWith(name, +range.value, true), { "data-paints": name });
+  const toggle = button(`Paint ${range.value}`, () => painter.paintWith(name, +range.value, true), {
+    "data-paints": name,
+  });
   range.addEventListener("input", () => {
     toggle.textContent = `Paint ${range.value}`;
+    painter.values.set(name, +range.value);
     painter.paintWith(name, +range.value);
   });
   return h("div", { class: "eco-row eco-brush-value" }, range, toggle);
