@@ -9,6 +9,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from spatialeco import Cycle, Equations, Gradient, InputError, Model
+from spatialeco.simulation.setup import Setup
+from spatialeco.view.choices.menu import Menu
 from tests.support import FOREST
 from tests.view.sessions import by_its_python, link_of, menu_of, opened, play, seek, state_of
 
@@ -170,3 +172,14 @@ def test_a_map_is_laid_painted_and_seen_on_hexagons_in_the_browser(open_tab):
     expect(tab.page.get_by_role("tooltip")).to_have_text("row 3, column 4: empty, death about 0.9")
     painted = np.argwhere(np.load(tab.download("Parameter map")) == 0.9).tolist()
     assert painted == [[2, 4], [2, 5], [3, 3], [3, 4], [3, 5], [4, 4], [4, 5]]
+
+
+def test_a_start_from_a_file_stays_in_links_without_its_name(here):
+    np.save("census.npy", np.eye(6, dtype=int))
+    menu = Menu(Setup.resolve("predator-prey", None, "census.npy", 1, {"death": 0.3}))
+    link = link_of(opened("", menu=menu))
+    session = opened(link, menu=menu)
+    assert "census" not in link and np.array_equal(state_of(session), np.eye(6))
+    session.on_change(0, "start", "scattered")
+    assert np.array_equal(state_of(opened(link_of(session), menu=menu)), state_of(session))
+    assert state_of(session).max() == 2

@@ -23,9 +23,8 @@ def test_the_run_goes_on_after_a_drop_with_nothing_lost_or_done_twice(open_tab, 
         expect(tab.page.get_by_text("No connection")).to_be_visible()
         frozen = tab.step
         tab.type("migration", 0.4)
-        relay.is_down, returned = False, time.monotonic()
+        relay.is_down = False
         tab.wait_for_step(frozen + 3)
-        print(f"playing again {time.monotonic() - returned:.1f} s after the network's return")
         expect(tab.page.get_by_text("No connection")).to_be_hidden()
         tab.click("Pause")
         names = {}

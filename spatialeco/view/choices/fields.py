@@ -186,6 +186,8 @@ def of_equations(menu: Menu, choice: Choice, equations: Equations, until: float)
     model = _identity(menu, choice, EQUATIONS)
     if choice.approximation:
         model.append(_one_of("approximation", choice.approximation, APPROXIMATIONS))
+    if isinstance(equations.model, Rule) and choice.approximation != "ode":
+        model += _clock(equations.model, equations.form.continuous)
     model.append(_text("until", f"{until:g}", "how long the solution is"))
     if equations.form.is_random:
         model.append(_text("seed", choice.seed))

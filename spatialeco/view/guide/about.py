@@ -1,12 +1,13 @@
 """What a model is, all from its declaration: the biology, the source, and the rule or the equations."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
-from spatialeco.rules.parameters import as_text
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.system import System
 from spatialeco.rules.transitions import AnyTransition, Pair, Transition, function_of
+from spatialeco.view.choices.variations import in_brief
 from spatialeco.view.guide.sources import definitions, formula, worked_out
 
 _NEAR = (
@@ -19,8 +20,7 @@ _AS_RATES = "Time is continuous here: each change comes at a rate that is its ch
 _OF_PAIRS = "A + B is a pair of neighbors, which change together."
 
 
-def about(model: Rule | System, preset: str, values: Mapping[str, Any], continuous: bool | None) -> dict[str, Any]:
-    """`continuous` is the clock of the run, or None for the model's own."""
+def about(model: Rule | System, preset: str, values: Mapping[str, Any], continuous: bool) -> dict[str, Any]:
     return {
         "name": model.name,
         "summary": model.summary,
@@ -28,14 +28,15 @@ def about(model: Rule | System, preset: str, values: Mapping[str, Any], continuo
         "preset": preset,
         "story": model.preset(preset).description,
         "parameters": [
-            {"name": each.name, "value": as_text(values[each.name]), "meaning": each.meaning}
+            {"name": each.name, "value": in_brief(values[each.name]), "meaning": each.meaning}
             for each in model.parameters
         ],
         **(_of_rule(model, continuous) if isinstance(model, Rule) else _of_system(model)),
     }
 
 
-def _of_rule(rule: Rule, continuous: bool | None) -> dict[str, Any]:
+@lru_cache(maxsize=32)  # reading a source is slow, and it is asked for at each move of a slider
+def _of_rule(rule: Rule, continuous: bool) -> dict[str, Any]:
     lines = []
     functions: list[Callable[..., Any]] = []
     for each in rule.transitions:
@@ -46,7 +47,7 @@ def _of_rule(rule: Rule, continuous: bool | None) -> dict[str, Any]:
             functions.append(each.when)
         lines.append({"change": _change(each), "formula": formula(function_of(each)), "note": "; ".join(notes)})
     clock = _SYNCHRONOUS
-    if rule.continuous if continuous is None else continuous:
+    if continuous:
         clock = _CONTINUOUS if rule.continuous else _AS_RATES
     travels = [f"{each.state} also flies, with the chance {each.flight}." for each in rule.dispersal if each.flight]
     travels += [f"{each.state} has links of its own, by {each.rewiring}." for each in rule.dispersal if each.rewiring]
@@ -66,6 +67,7 @@ def _change(transition: AnyTransition) -> str:
     return "any site → the winner of"
 
 
+@lru_cache(maxsize=32)
 def _of_system(system: System) -> dict[str, Any]:
     steps, results = worked_out(system.equations)
     if len(results) == len(system.variables):

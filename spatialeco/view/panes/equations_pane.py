@@ -99,7 +99,8 @@ class EquationsPane:
         return arrows(model, as_numbers(model.parameters, self.equations.parameters))
 
     def about(self) -> dict[str, Any]:
-        return about(self.equations.model, self.equations.preset, self.equations.parameters, None)
+        equations = self.equations
+        return about(equations.model, equations.preset, equations.parameters, equations.form.continuous)
 
     def portrait(self, axes: Sequence[Sequence[Any]]) -> dict[str, Any]:
         """For two (variable, low, high) axes. Any other variables are held at their means."""

@@ -103,9 +103,9 @@ class RunPane:
         means = {name: world.values_at(0)[name] for name in world.laid}
         self._arrows, self._arrows_are_old = arrows(rule, as_numbers(rule.parameters, {**world.values, **means})), False
 
-    def describe(self) -> dict[str, Any]:
-        rule, setup = self.run.rule, self._menu.setup(self.choice)
-        world, on_the_way = workings_of(self.run).world, self.tape.edits.on_the_way(self.run.steps)
+    def appearance(self) -> dict[str, Any]:
+        """All that drawing it needs, which an exported file needs too."""
+        rule, setup = self.run.rule, workings_of(self.run).setup
         return {
             "story": rule.preset(setup.preset).description,
             "states": [
@@ -113,12 +113,19 @@ class RunPane:
                 for name, color in rule.palette.items()
             ],
             "outside": OUTSIDE_COLOR,
+            "continuous": setup.continuous,
+        }
+
+    def describe(self) -> dict[str, Any]:
+        setup, world = self._menu.setup(self.choice), workings_of(self.run).world
+        on_the_way = self.tape.edits.on_the_way(self.run.steps)
+        return {
+            **self.appearance(),
             "fields": fields.of_automaton(self._menu, self.choice, setup),
             "arrows": self._arrows,
             "arrows_are_old": self._arrows_are_old,
             "changed": {name: {"from": first, "step": step} for name, (first, step) in on_the_way.items()},
             "maps": {name: str(world.values[name]) for name in world.laid},
-            "continuous": setup.continuous,
             "cleared": self.choice.cleared is not None,
         }
 

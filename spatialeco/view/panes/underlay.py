@@ -18,7 +18,10 @@ _HIGHEST_LEVEL = 255
 
 def levels(runs: Sequence[Simulation], name: str) -> list[dict[str, Any] | None]:
     """For each run in which that parameter is a map. Two runs share one scale."""
-    maps = [workings_of(run).world.maps.get(name) for run in runs]
+    return levels_of([workings_of(run).world.maps.get(name) for run in runs], name)
+
+
+def levels_of(maps: Sequence[np.ndarray | None], name: str) -> list[dict[str, Any] | None]:
     finite = np.concatenate([each[np.isfinite(each)] for each in maps if each is not None] or [np.empty(0)])
     low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0, 0)
 
