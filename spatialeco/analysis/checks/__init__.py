@@ -1,0 +1,1 @@
+"""Setting a fitted rule beside the censuses, and a forecast beside what came. All are functions of arrays."""

@@ -1,0 +1,1 @@
+"""From a log-likelihood, exact or learned from runs, to estimates, intervals and draws."""
