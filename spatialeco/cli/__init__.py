@@ -11,6 +11,7 @@ from spatialeco.cli.commands import (
     compare,
     critical,
     export,
+    fit,
     inspect,
     list_models,
     ode,
@@ -38,6 +39,7 @@ app.command()(export.export)
 app.command()(sweep.sweep)
 app.command()(sweep.report)
 app.command()(critical.critical)
+app.command()(fit.fit)
 app.command()(ode.ode)
 app.command()(compare.compare)
 app.command()(inspect.inspect)

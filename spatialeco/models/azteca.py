@@ -4,6 +4,9 @@ from spatialeco.rules.declaration import Preset
 from spatialeco.rules.parameters import Rate
 from spatialeco.rules.rule import Rule, Transition
 
+# As many trees as on the farm, as densely, if a cell is 3.35 m across. Three cells are then the fitted 10.05 m.
+LIKE_THE_FARM = {"habitat": "clustered", "size": 200, "cover": 0.3175, "patch_scale": 0.56, "radius": 3, "wrap": False}
+
 AZTECA = Rule(
     name="azteca",
     summary="Ant nests arrive in shade trees, bud into the trees nearby, and are lost. One step is a year.",
@@ -22,8 +25,9 @@ AZTECA = Rule(
     presets=[
         Preset(
             "farm",
-            "The rates that fit 13 yearly censuses of one farm. Nests come and go in small clumps. Set arrival to 0, "
-            "and find how much budding it takes for the ants to last by themselves.",
+            "Nests come and go in small clumps, at the rates that fit 13 yearly censuses of one farm. Set arrival to "
+            "0, and find how much budding it takes for the ants to last by themselves.",
+            LIKE_THE_FARM,
             start={"nest": 0.022},
         ),
     ],

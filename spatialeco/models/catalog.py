@@ -20,6 +20,7 @@ CLASSICS = ("arid-vegetation", "forest-gaps", "mussel-bed")
 GROUPS = {
     "The five papers": PAPER_AUTOMATA + SYSTEMS,
     "Classics": CLASSICS,
+    "Fitted to a census": ("azteca",),
 }
 MODELS = tuple(name for names in GROUPS.values() for name in names)
 AUTOMATA = tuple(name for name in MODELS if name not in SYSTEMS)

@@ -6,18 +6,21 @@ It is turned into plain settings at once, so that commands, links and stored run
 import json
 import os
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from spatialeco.errors import InputError, brief
 from spatialeco.rules.rule import Rule
+from spatialeco.rules.variation.maps import Map
+from spatialeco.rules.variation.reading import kind_in, parse
 from spatialeco.storage import check_stamp
 
 FIT, RECORD = "fit", "run.json"
 
 
 class Onward(NamedTuple):
-    """What a fit hands on. In its record, `habitat["habitat"]` and `start` are paths from its folder."""
+    """What a fit hands on. Its record names the files in its folder by their paths from there."""
 
     model: str
     preset: str
@@ -25,6 +28,7 @@ class Onward(NamedTuple):
     parameters: Mapping[str, Any]
     habitat: Mapping[str, Any]
     start: Any
+    continuous: bool
 
 
 def with_fit(
@@ -35,15 +39,20 @@ def with_fit(
     With another habitat, only the fit's rates are taken.
     """
     given = dict(settings)
-    if FIT in [each.name for each in rule.parameters] or given.get(FIT) is None:
+    source = None if FIT in [each.name for each in rule.parameters] else given.pop(FIT, None)
+    if source is None:
         return preset, start, given
-    onward = _onward_of(given.pop(FIT))
+    onward = _onward_of(source)
     _check_rule(rule, onward)
     given = {name: value for name, value in given.items() if value is not None}
     chosen = {*given, *varied}
     taken = dict(onward.parameters)
+    if onward.continuous != rule.continuous:
+        taken["continuous"] = onward.continuous
     if "habitat" not in chosen:
         taken |= onward.habitat
+        if given.get("kernel", taken.get("kernel")) != taken.get("kernel"):
+            chosen |= {"kernel_scale", "kernel_power"}
         has_own_start = "state_column" in chosen or any(name.startswith("start.") for name in chosen)
         if start is None and not has_own_start:
             start = onward.start
@@ -69,14 +78,24 @@ def read_onward(folder: Path) -> Onward:
     check_stamp(record, FIT, folder / RECORD)
     try:
         onward = Onward(**{name: record[name] for name in Onward._fields})
-        habitat, start = onward.habitat["habitat"], onward.start
-        if habitat is None:
-            raise InputError(f"The habitat of the fit in {folder} was a Python object. Pass what `fit` returned.")
-        if habitat in record["files"]:
-            habitat = str((folder / habitat).absolute())
-        return onward._replace(habitat={**onward.habitat, "habitat": habitat}, start=str((folder / start).absolute()))
-    except (KeyError, TypeError):
+        whole = {name: str((folder / name).absolute()) for name in record["files"]}
+        habitat = onward.habitat["habitat"]
+        parameters = {name: _with_whole_path(value, whole) for name, value in onward.parameters.items()}
+        start = whole[onward.start]
+    except (AttributeError, KeyError, TypeError):
         raise InputError(f"{folder / RECORD} is damaged. Restore it, or fit again.") from None
+    if habitat is None:
+        raise InputError(f"The habitat of the fit in {folder} was a Python object. Pass what `fit` returned.")
+    habitat = {**onward.habitat, "habitat": whole.get(habitat, habitat)}
+    return onward._replace(parameters=parameters, habitat=habitat, start=start)
+
+
+def _with_whole_path(value: Any, whole: Mapping[str, str]) -> Any:
+    if kind_in(value) != Map.kind():
+        return value
+    mapped = parse(value)
+    assert isinstance(mapped, Map)
+    return replace(mapped, source=whole.get(mapped.source, mapped.source))
 
 
 def _check_rule(rule: Rule, onward: Onward) -> None:

@@ -18,10 +18,14 @@ ABSENT = -1
 
 
 class Plants(NamedTuple):
-    """For each plant, its first row, and its row on the starting date or ABSENT."""
+    """For each plant, its first row, and its row on the starting date or ABSENT.
+
+    If the rows have dates, `of_rows` has the plant of each.
+    """
 
     first_rows: np.ndarray
     starting_rows: np.ndarray
+    of_rows: np.ndarray | None = None
 
 
 def find_plants(places: np.ndarray, dates: Sequence[str], reading: Reading) -> Plants:
@@ -33,9 +37,10 @@ def find_plants(places: np.ndarray, dates: Sequence[str], reading: Reading) -> P
     seen: Counter[tuple[complex, str]] = Counter()
     first_rows: list[int] = []
     starting_rows: list[int] = []
+    of_rows = np.empty(len(dates), np.int64)
     for row, (place, date) in enumerate(zip(as_one_number(places).tolist(), dates, strict=True)):
         seen[place, date] += 1
-        plant = plants.setdefault((place, seen[place, date]), len(plants))
+        plant = of_rows[row] = plants.setdefault((place, seen[place, date]), len(plants))
         if plant == len(first_rows):
             first_rows.append(row)
             starting_rows.append(ABSENT)
@@ -46,7 +51,7 @@ def find_plants(places: np.ndarray, dates: Sequence[str], reading: Reading) -> P
             f"The census of {start} lacks {absent:,} of the {len(plants):,} plants. They are sites too. A plant is "
             "known by its place, so one whose coordinates differ between dates counts more than once."
         )
-    return Plants(np.array(first_rows), np.array(starting_rows))
+    return Plants(np.array(first_rows), np.array(starting_rows), of_rows)
 
 
 def _starting_date(dates: Sequence[str], reading: Reading) -> str:

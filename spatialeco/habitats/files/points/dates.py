@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -28,6 +29,20 @@ def in_order_of_time(dates: Sequence[str]) -> list[str] | None:
     if orders and all(order == orders[0] for order in orders):
         return orders[0]
     return None
+
+
+def readings_of(dates: Sequence[str]) -> list[list[datetime]]:
+    """Each way to read them all as days of the calendar.
+
+    >>> [str(first.date()) for first, _ in readings_of(["01/02/2024", "02/01/2024"])]
+    ['2024-02-01', '2024-01-02']
+    """
+    readers: list[Callable[[str], datetime]] = [partial(_moment, form) for form in (*_DAYS, *_MONTHS)]
+    readings = []
+    for read in (datetime.fromisoformat, *readers):
+        with suppress(ValueError):
+            readings.append([read(date).replace(tzinfo=None) for date in dates])
+    return readings
 
 
 def _sorted(dates: Sequence[str], read: Callable[[str], Any]) -> list[str] | None:

@@ -26,6 +26,23 @@ def state_of(text: str, labels: Mapping[str, str]) -> str | None:
     return states.get(plain_label(text), states.get(fallback))
 
 
+def state_named(text: str, states: Sequence[str], empty: str | None, labels: Mapping[str, str]) -> str | None:
+    """A cell holds one of the user's labels, or a state's name, or its code. None if it is none of these.
+
+    >>> [state_named(text, ["empty", "prey"], "empty", {}) for text in ("Prey", "0", "7")]
+    ['prey', 'empty', None]
+    """
+    labelled = state_of(text, labels)
+    if labelled is not None:
+        return labelled
+    meanings = {state.casefold(): state for state in states}
+    for code, state in enumerate(states):
+        # Beside labels, a number is more likely a count or an age than a code. Still, 0 is nothing.
+        if not labels or (code == 0 and state == empty):
+            meanings[str(code)] = state
+    return meanings.get(plain_label(text))
+
+
 def unobserved_warnings(cells: Sequence[str], labels: Mapping[str, str]) -> list[str]:
     """Among the names of states a blank means empty. Among labels it may not."""
     count = 0

@@ -1,0 +1,197 @@
+"""What a table or a series of rasters holds for each site and date, still as it is written."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spatialeco.errors import InputError, brief
+from spatialeco.habitats.build import file_options
+from spatialeco.habitats.files.contents import Options, Points, Raster, Reading, Upload
+from spatialeco.habitats.files.points.dates import in_order_of_time
+from spatialeco.habitats.files.read import identify, read_afresh
+from spatialeco.habitats.files.sheets.numbers import MISSING, plain_label
+from spatialeco.habitats.files.sheets.sheet import BLANK
+from spatialeco.habitats.files.sheets.table import Table
+from spatialeco.habitats.files.wording import counted, some_of
+from spatialeco.habitats.settings import FILE_OPTIONS
+
+_OF_THE_STATES = ("state_column", "start_date")  # the other file options also give the sites
+_MOST_CLASSES = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """`cells` has a row for each date, of numbers into `texts`."""
+
+    dates: Sequence[str]
+    texts: Sequence[str]
+    cells: np.ndarray
+    shape: tuple[int, ...]
+    points: Points | None = None
+    habitat: Mapping[str, Any] | None = None  # the settings that give a table's sites
+    mapped: Sequence[tuple[str, Raster]] = ()  # the files of rasters that know where they lie
+
+    def where(self, text: int) -> str:
+        date, site = np.argwhere(self.cells == text)[0]
+        if self.points is None or self.points.lines is None:
+            return self.dates[date]
+        line = f"{self.points.unit.lower()} {self.points.lines[site]}"
+        return f"{self.points.file}, at {self.dates[date]}, the plant of {line}"
+
+    def mapped_habitat(self, is_site: np.ndarray) -> dict[str, Any] | None:
+        """A raster's own file, if it has just these sites, so that maps of parameters can be laid over it."""
+        for path, raster in self.mapped:
+            values = tuple(raster.held().tolist())
+            if np.array_equal(raster.mask(values).ravel(), is_site):
+                return {"habitat": path, "read_as": "raster", "habitat_value": values}
+        return None
+
+
+def from_table(source: Any, settings: Mapping[str, Any], state_columns: Sequence[str] | None) -> Written:
+    options = file_options(settings)
+    _check_layout(options, state_columns, settings)
+    file = _one_file(source)
+    # With a state column, the reader counts columns as it would for a run.
+    first_column = options.state_column or next(iter(state_columns or ()), None)
+    reading = Reading(replace(options, state_column=first_column), has_radius=True)
+    points, report = read_afresh(identify(file)[0], reading)
+    if not isinstance(points, Points) or reading.plants is None:
+        raise InputError(f"{report.name} holds {report.what}, and no table of plants. Check it, and --read-as.")
+    table, plants = reading.plants
+    if state_columns is not None:
+        dates, cells = _by_columns(table, state_columns)
+    else:
+        dates, cells = _by_rows(table, plants.of_rows, len(points.places), options)
+    basis = [each for each in reading.basis if not each.startswith("at the date")]
+    what = ", ".join([counted(len(points.places), "plant"), *basis, f"at {len(dates)} dates"])
+    warnings = tuple(each.partition(" If rows are repeated censuses")[0] for each in report.warnings)
+    replace(report, what=what, warnings=warnings).tell()
+    numbers, used = pd.factorize(cells.ravel())
+    habitat = {name: settings[name] for name in FILE_OPTIONS if name in settings and name not in _OF_THE_STATES}
+    texts = table.sheet.texts_of(used)
+    return Written(dates, texts, numbers.reshape(cells.shape), cells.shape[1:], points, {"habitat": file, **habitat})
+
+
+def _check_layout(options: Options, state_columns: Sequence[str] | None, settings: Mapping[str, Any]) -> None:
+    by_rows = [options.time_column, options.state_column]
+    if any(by_rows) if state_columns is not None else not all(by_rows):
+        raise InputError(
+            "Give --state-columns A,B,... if each date has a column. If each has its own rows, give --time-column and "
+            "--state-column."
+        )
+    if "habitat" in settings:
+        raise InputError("The plants in the table are the habitat. Leave out --habitat.")
+
+
+def _one_file(source: Any) -> str | Upload:
+    if isinstance(source, list | tuple) and len(source) == 1:
+        (source,) = source
+    if isinstance(source, pd.DataFrame):
+        return Upload("census.csv", source.to_csv(index=False).encode())
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Columns are read from one file or data frame, not {brief(source)}. Join the tables first.")
+    identify(source)  # refuses a path that leads nowhere, as the user wrote it
+    return str(Path(source).absolute())
+
+
+def _by_columns(table: Table, names: Sequence[str]) -> tuple[list[str], np.ndarray]:
+    columns = [table.find(name) for name in names]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"--state-columns names a column twice in {some_of(names)}. Keep one.")
+    return [table.label(column) for column in columns], np.array([table.cells(column) for column in columns])
+
+
+def _by_rows(table: Table, plant_of_row: np.ndarray, plants: int, options: Options) -> tuple[list[str], np.ndarray]:
+    """A plant with no row at some date was not observed then."""
+    assert options.time_column and options.state_column
+    date_of_row, written = pd.factorize(table.cells(table.find(options.time_column)))
+    names = [plain_label(text) for text in table.sheet.texts_of(written)]
+    for number, name in enumerate(names):
+        if name in MISSING:
+            row = table.rows[np.argmax(date_of_row == number)]
+            raise InputError(f"{table.sheet.where(row)} has no {options.time_column}. Fill it in, or remove the row.")
+    dates = list(dict.fromkeys(names))
+    dates = in_order_of_time(dates) or dates
+    cells = np.full((len(dates), plants), BLANK)
+    in_order = np.array([dates.index(name) for name in names])
+    cells[in_order[date_of_row], plant_of_row] = table.cells(table.find(options.state_column))
+    first = dates.index(plain_label(options.start_date)) if options.start_date else 0
+    return dates[first:], cells[first:]
+
+
+def from_rasters(source: Any, settings: Mapping[str, Any], states: Sequence[str]) -> Written:
+    """Each is a file or an array. With a habitat of their own, the file options are that habitat's."""
+    options = replace(file_options({} if "habitat" in settings else settings), read_as="raster")
+    rasters = {name: _raster(each, options, states) for name, each in _series(source).items()}
+    (first_name, first), *_ = rasters.items()
+    texts: dict[str, int] = {"": 0}
+    cells = np.zeros((len(rasters), first.values.size), np.uint16)
+    for row, (name, raster) in zip(cells, rasters.items(), strict=True):
+        if raster.values.shape != first.values.shape or not _lie_alike(raster, first):
+            raise InputError(
+                f"{name} and {first_name} differ in shape or lie in different places. Put them on one grid."
+            )
+        numbers, values = pd.factorize(raster.values.ravel(), use_na_sentinel=False)
+        if len(values) + len(texts) > _MOST_CLASSES:
+            raise InputError(f"{name} holds {len(values):,} different values. Sort them into classes first.")
+        known = [texts.setdefault(_text(value, raster.colored), len(texts)) for value in values.tolist()]
+        row[:] = np.array(known)[numbers]
+        if raster.missing is not None:
+            row[raster.missing.ravel()] = 0
+    is_used = np.bincount(cells.ravel(), minlength=len(texts)) > 0
+    held = [text if used else "" for text, used in zip(texts, is_used, strict=True)]
+    mapped = [(str(Path(name).absolute()), raster) for name, raster in rasters.items() if raster.grid]
+    return Written(_short_names(list(rasters)), held, cells, first.values.shape, mapped=mapped)
+
+
+def _series(source: Any) -> dict[str, Any]:
+    """Each census by its name. Arrays are counted from 0, unless a dict gives their dates."""
+    if isinstance(source, list | tuple) and len(source) == 1:
+        (source,) = source
+    if isinstance(source, Mapping):
+        return {str(date): each for date, each in source.items()} or _series([])
+    if isinstance(source, str | os.PathLike):
+        identify(source)
+    is_series = isinstance(source, list | tuple) or (isinstance(source, np.ndarray) and source.ndim > 1)
+    if not is_series or not len(source):
+        raise InputError(
+            "Say where the censuses are: --state-columns A,B,... if each date has a column, --time-column and "
+            "--state-column if each has its own rows, or else give several rasters, the earliest first."
+        )
+    series = {str(each if isinstance(each, str | os.PathLike) else number): each for number, each in enumerate(source)}
+    if len(series) < len(source):
+        raise InputError("A raster is named twice. Give each census once.")
+    return series
+
+
+def _raster(source: Any, options: Options, states: Sequence[str]) -> Raster:
+    if not isinstance(source, str | os.PathLike):
+        return Raster(np.asarray(source))
+    raster, report = read_afresh(identify(source)[0], Reading(options, states=states))
+    if not isinstance(raster, Raster):
+        raise InputError(f"{report.name} holds {report.what}. Several files must be rasters; join tables into one.")
+    report.tell()
+    return raster
+
+
+def _lie_alike(one: Raster, other: Raster) -> bool:
+    if one.grid is None or other.grid is None:
+        return True
+    slack = abs(one.grid.cell_width) / 100
+    return bool(np.allclose(list(vars(one.grid).values()), list(vars(other.grid).values()), rtol=0, atol=slack))
+
+
+def _text(value: Any, colored: bool) -> str:
+    if colored:
+        return f"#{value:06x}"
+    return f"{value:g}" if isinstance(value, bool | int | float) else str(value)
+
+
+def _short_names(paths: Sequence[str]) -> list[str]:
+    names = [Path(path).name for path in paths]
+    return names if len(set(names)) == len(names) else list(paths)

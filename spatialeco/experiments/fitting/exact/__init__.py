@@ -1,0 +1,1 @@
+"""The exact likelihood of censuses that are one step apart."""

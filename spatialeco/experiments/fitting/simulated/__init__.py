@@ -1,0 +1,1 @@
+"""Fitting by simulation, where there is no exact likelihood."""
