@@ -13,10 +13,11 @@ from spatialeco.rules.parameters import STEPS, Parameter
 from spatialeco.simulation.setup import Setup
 from spatialeco.simulation.simulation import Simulation, workings_of
 from spatialeco.storage import check_output, replacing
-from spatialeco.view.choices.menu import MAX_CELLS, Menu
+from spatialeco.view.choices.limits import MAX_CELLS
+from spatialeco.view.choices.menu import Menu
 from spatialeco.view.export.captions import what_differs
 from spatialeco.view.export.document import document
-from spatialeco.view.export.recording import MOST_BYTES, frame_steps, record
+from spatialeco.view.export.recording import MOST_BYTES, frame_steps, record, scale_maps
 from spatialeco.view.panes.downloads import Download
 from spatialeco.view.panes.run_pane import RunPane
 
@@ -118,6 +119,7 @@ def _advancing(pane: RunPane, steps: Sequence[int], show: Callable[[int], None])
 
 
 def _document(title: str | None, setups: Sequence[Setup], recordings: list[dict[str, Any]], has_beside: bool) -> str:
+    scale_maps(recordings)
     for recording, caption in zip(recordings, what_differs(setups), strict=True):
         recording["caption"] = caption
     runs, beside = (recordings[:-1], recordings[-1]) if has_beside else (recordings, None)

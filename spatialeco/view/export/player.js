@@ -3,6 +3,8 @@ import { button, h, setText } from "../static/dom.js";
 import { aboutPanel } from "../static/guide/about.js";
 import { sharedRanges, sharesOf } from "../static/plots/ranges.js";
 import { RunView } from "../static/run_view.js";
+import { Address } from "../static/shell/address.js";
+import { UnderlayChooser } from "../static/variation/underlay.js";
 import { frameAt, readRecordings } from "./recording.js";
 import { Transport } from "./transport.js";
 
@@ -31,6 +33,8 @@ class Player {
   shown = [];
   /** @type {number | null} */
   drawnStep = null;
+  /** @type {object[]} */
+  drawnMaps = [];
 
   /** @param {Recordings} recordings */
   constructor(recordings) {
@@ -45,6 +49,8 @@ class Player {
     this.transport = new Transport(longest.steps, continuous ? "time" : "step");
     /** @type {any[]} */
     this.views = (beside ? [0, 1] : [0]).map(() => new RunView(null, null));
+    this.underlay = new UnderlayChooser(new Address(false), () => this.redraw());
+    this.underlay.offer([...new Set(all.flatMap(({ laid }) => laid.flatMap(({ maps }) => Object.keys(maps))))]);
     this.caption = h("output");
     const range = { type: "range", min: 0, max: runs.length - 1, value: 0, list: "notches" };
     const notches = h("datalist", { id: "notches" }, ...runs.map((_, value) => h("option", { value })));
@@ -62,7 +68,7 @@ class Player {
         this.settings,
         button("About", () => this.showAbout()),
       ),
-      h("main", {}, h("div", { class: beside ? "eco-runs eco-two" : "eco-runs" }, maps)),
+      h("main", {}, h("div", { class: beside ? "eco-runs eco-two" : "eco-runs" }, maps), this.underlay.element),
       h(
         "footer",
         {},
@@ -86,7 +92,12 @@ class Player {
     setText(this.caption, caption);
     this.chooser.setAttribute("aria-valuetext", caption);
     setText(this.settings, beside ? `A: ${run.settings}` : run.settings);
+    this.redraw();
+  }
+
+  redraw() {
     this.drawnStep = null;
+    this.drawnMaps = [];
   }
 
   showAbout() {
@@ -115,8 +126,18 @@ class Player {
       this.views[index].changes = frame.notes;
       this.views[index].show(frame, frame.step, this.options);
     }
+    this.drawMaps(frames.map(({ maps }) => maps));
     this.transport.showClock(step);
     this.drawnStep = step;
+  }
+
+  /** @param {Recording["laid"][0]["maps"][]} maps the parameters' maps, of each run that is shown */
+  drawMaps(maps) {
+    if (maps.every((each, index) => each === this.drawnMaps[index])) return;
+    this.drawnMaps = maps;
+    const chosen = maps.map((each) => each[this.underlay.name]);
+    for (const [index, laid] of chosen.entries()) this.views[index].showMap(laid, this.underlay.isAlone);
+    this.underlay.showKey(chosen.find(Boolean));
   }
 
   async run() {

@@ -10,6 +10,8 @@
  * @property {string} settings
  * @property {number[]} steps of the frames
  * @property {string[]} frames each a squeezed map, with a byte for each site
+ * @property {Record<string, string>[]} seasons at each frame, the value of each parameter that follows a course
+ * @property {{step: number, maps: Record<string, import("../static/variation/underlay.js").Laid>}[]} laid
  * @property {Float32Array} series
  * @property {Record<string, number>} lost
  * @property {number[]} marks
@@ -65,6 +67,8 @@ export async function frameAt(run, wanted) {
     lost: Object.fromEntries(Object.entries(run.lost).filter(([, when]) => when <= step)),
     marks: run.marks,
     notes: run.notes.filter(([from]) => from <= step).map(([, text]) => text),
+    now: run.seasons[index],
+    maps: run.laid.findLast((each) => each.step <= step)?.maps ?? {},
     overlays: {},
   };
 }

@@ -71,7 +71,8 @@ def _title(setup: Setup, request: Request) -> str:
     """What was run, since the sliders may have moved on."""
     settings = [f"preset {setup.preset}", *in_words(_fixed(setup, request)), f"seed {setup.seed}"]
     is_any = len(request.species) > 1 and set(request.species) == set(setup.rule.species)
-    return f"Loss of {'any species' if is_any else ' or '.join(request.species)} in {setup.rule.name}: {', '.join(settings)}"
+    lost = "any species" if is_any else " or ".join(request.species)
+    return f"Loss of {lost} in {setup.rule.name}: {', '.join(settings)}"
 
 
 def _description(setup: Setup, request: Request) -> dict[str, Any]:

@@ -54,10 +54,12 @@ def test_a_run_that_stops_keeps_its_last_step_and_its_loss(cli):
 
 
 def test_no_folder_of_the_authors_is_published(cli, tmp_path):
-    folder = tmp_path / "private-folder"
+    folder = tmp_path / "private-folder (2)"
     folder.mkdir()
     (folder / "farm.csv").write_text("1,1,0\n1,1,1\n")
-    cli("export predator-prey --steps 2 --out run.html --habitat", folder / "farm.csv")
+    (folder / "rain.csv").write_text("step,value\n0,0.5\n")
+    laid = "--map", f"death={folder / 'farm.csv'}", "--course", f"attack={folder / 'rain.csv'}"
+    cli("export predator-prey --steps 2 --out run.html --habitat", folder / "farm.csv", *laid)
     assert "habitat farm.csv" in runs_in(written())[0]["settings"] and "private-folder" not in written()
 
 

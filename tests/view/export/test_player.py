@@ -112,3 +112,29 @@ def test_names_stay_text_and_a_graph_is_drawn(open_file):
     expect(page.locator("cite")).to_have_text(odd)
     expect(page.get_by_role("dialog")).to_contain_text("</script><i>")
     assert page.locator("img").count() == 0
+
+
+def test_hexagons_show_a_parameters_map_on_one_scale_and_the_season(open_file, cli):
+    cli(
+        "export predator-prey --size 8 --neighbors 6 --steps 6 --out run.html --vary death.end=0.2,0.8",
+        *("--set", "death=gradient(0, 1)", "--set", "attack=course(0:0.5; 4:0.9)"),
+    )
+    page = open_file()
+    scrub(page, 3)
+    expect(page.locator(".eco-news")).to_contain_text("attack now 0.5")
+    scrub(page, 4)
+    expect(page.locator(".eco-news")).to_contain_text("attack now 0.9")
+    page.get_by_label("alone").check()
+
+    def lightness(run):
+        """Of each pixel of the map."""
+        page.get_by_label("Which run").fill(str(run))
+        scrub(page, run)
+        picture = page.locator(".eco-cells").screenshot(style=".eco-zoom, .eco-news { display: none }")
+        screen = np.asarray(Image.open(io.BytesIO(picture)).convert("RGB"))[..., 2]
+        return screen[screen < 240]  # without the white around it
+
+    gentle, steep = lightness(0), lightness(1)
+    assert np.ptp(gentle) / np.ptp(steep) == pytest.approx(0.2 / 0.8, abs=2 / 32)  # there are 32 shades
+    expect(page.locator("output")).to_have_text("death.end 0.8")
+    assert len(np.unique(steep)) == 16  # eight columns, and every other row is shifted by half of one
