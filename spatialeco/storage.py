@@ -14,8 +14,8 @@ from spatialeco.errors import InputError, brief
 FORMAT_VERSIONS = {
     "run": 2,
     "checkpoint": 2,
-    "solution": 1,
-    "comparison": 1,
+    "solution": 2,
+    "comparison": 2,
     "experiment": 2,
     "sweep": 3,
     "critical": 2,

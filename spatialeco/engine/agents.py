@@ -11,11 +11,13 @@ import mesa
 import numpy as np
 from mesa.discrete_space import Cell, DiscreteSpace, FixedAgent
 
+from spatialeco.engine.continuous.looks import Looks
+from spatialeco.engine.continuous.outlook import Outlooks
 from spatialeco.engine.memo import Memo
-from spatialeco.engine.random import ORIGIN, PARTNER, STREAMS_PER_STATE, TAKE_OFF, TRANSITION, Draws
+from spatialeco.engine.random import ORIGIN, PARTNER, STREAMS_PER_STATE, TAKE_OFF, TRANSITION, StepDraws
 from spatialeco.engine.spaces import network_of, space_of
 from spatialeco.engine.world import World
-from spatialeco.errors import at_step
+from spatialeco.errors import InputError, at_step
 from spatialeco.habitats.habitat import WellMixed, check_limit
 from spatialeco.rules.near import HABITAT_GRAPH, Tally
 from spatialeco.rules.rule import OUTSIDE
@@ -110,7 +112,14 @@ class AgentsEngine:
     def __init__(self, model: mesa.Model, world: World, state: np.ndarray, site_class: type[Site] = Site) -> None:
         habitat = world.habitat
         check_limit(habitat.cells, MAX_AGENTS, "agents", "Use the kernel engine or a smaller size.")
+        if world.continuous and site_class is not Site:
+            raise InputError(
+                f"{site_class.__name__} would act once a step, which continuous time does not do. "
+                'Use engine="agents", or continuous=False.'
+            )
         self.model, self.world = model, world
+        self.exact_losses: dict[int, float] = {}
+        self._outlooks: Outlooks | None = None
         self.site_on: dict[Cell, Site] = {}
         self._site_class = site_class
         self.flights: dict[str, dict[int, Site]] = {}
@@ -128,7 +137,8 @@ class AgentsEngine:
 
     def __getstate__(self) -> dict[str, object]:
         """The world holds a rule, which needs care to pickle. The model's workings put it back."""
-        return {name: value for name, value in vars(self).items() if name not in ("world", "memo")}
+        kept = {name: value for name, value in vars(self).items() if name not in ("world", "memo")}
+        return kept | {"_outlooks": None}
 
     def _networks(self, world: World) -> dict[str, DiscreteSpace]:
         graphs = world.own_graphs
@@ -156,11 +166,11 @@ class AgentsEngine:
 
     def enter(self, world: World, step: int) -> None:
         if world.own_graphs != self.world.own_graphs:
-            self.own_spaces = self._networks(world)
+            self.own_spaces, self._outlooks = self._networks(world), None
         self.world = world
 
     def _draw(self, step: int) -> None:
-        self.draws = Draws(self.world.seed, step)
+        self.draws = StepDraws(self.world.seed, step)
         self.site_draws = self.draws.of_all(self.world.habitat.cells, TRANSITION)
 
     def _flights(self, now: World) -> dict[str, dict[int, Site]]:
@@ -178,10 +188,12 @@ class AgentsEngine:
 
     def advance(self, step: int, most: int, watched: np.ndarray) -> np.ndarray:
         self._found_changed = self.was_changed_from_outside()
-        self._draw(step)
         now = self.world.at(step)
-        self.flights = self._flights(now)
         (self.phase,) = now.phases(range(step, step + 1))
+        if now.continuous:
+            return self._advance_continuously(now, step)
+        self._draw(step)
+        self.flights = self._flights(now)
         self.cover = self.world.cover(self.counts())
         # Sites of another class may change what the rule reads as they go.
         is_pure = self._site_class is Site and self.world.rule.chances.inputs().known
@@ -193,3 +205,20 @@ class AgentsEngine:
             sites.do("update")
             self._left_as = self._site_states()
             return self.counts()[None]
+
+    def _advance_continuously(self, now: World, step: int) -> np.ndarray:
+        """Sites are not asked in turn, but looked at one by one, along the habitat's own links."""
+        if len(self.site_on) < len(self.sites):
+            raise InputError("In continuous time no Site can be removed. Set its state to None instead.")
+        self._outlooks = self._outlooks or Outlooks(now)
+        state, counts = self.state, self.counts()
+        with at_step(step):
+            outlook = self._outlooks.at(now, self.phase, counts)
+            restless = np.flatnonzero(outlook.restless(counts.tolist())[state]).tolist()
+            looks = Looks(outlook, step, state.tolist(), counts.tolist())
+            looks.take_all(restless if self._outlooks.are_few(len(restless)) else None)
+        names = dict(enumerate(now.rule.states))
+        for site, code in zip(self.sites, looks.codes, strict=True):
+            site.state = site.next_state = names.get(code)
+        self._left_as, self.exact_losses = self._site_states(), looks.losses
+        return self.counts()[None]

@@ -23,6 +23,10 @@ _MASK = 2**WORD_BITS - 1
 START, TRANSITION, PARTNER, TAKE_OFF, ORIGIN = 0, 2, 4, 6, 8
 STREAMS_PER_STATE = 4
 
+# In continuous time, a stream has a word for each look. That of a flight or of the partners starts a stream itself.
+LOOKED_AT, WAIT_AND_DRAW, LINK = 2, 3, 5
+LONGEST_STRETCH = 600.0  # the log of the least product of uniform numbers that is kept in a float
+
 
 def word(stream: int, index: Whole) -> Whole:
     """The 64 bits at `index` of a stream. The shifts and multipliers are SplitMix64's."""
@@ -32,10 +36,15 @@ def word(stream: int, index: Whole) -> Whole:
     return z ^ z >> 31
 
 
-class Draws:
+def pick(stream: int, index: int, among: int) -> int:
+    """Uniform on 0 .. among - 1."""
+    return (word(stream, index) * among) >> WORD_BITS
+
+
+class StepDraws:
     """The random numbers of one step. They may be asked for in any order, and as often as one likes.
 
-    >>> draws = Draws(seed=5, step=0)
+    >>> draws = StepDraws(seed=5, step=0)
     >>> [draws.draw(site, TRANSITION) // 2**LOW_BITS for site in (4, 0, 4)]
     [209, 51, 209]
     """
@@ -56,5 +65,4 @@ class Draws:
         return self.draw(np.arange(sites, dtype=np.uint64), purpose).tolist()
 
     def pick(self, index: int, purpose: int, among: int) -> int:
-        """Uniform on 0 .. among - 1."""
-        return (word(word(self._root, purpose), index) * among) >> WORD_BITS
+        return pick(word(self._root, purpose), index, among)

@@ -142,6 +142,9 @@ def _p_of(values: Mapping[str, Any], maps: Collection[str]) -> Values:
 
 
 class Engine(Protocol):
+    # In continuous time, when each state that died out during the last `advance` did so.
+    exact_losses: dict[int, float]
+
     @property
     def state(self) -> np.ndarray:
         """The flat state codes, to be read only."""

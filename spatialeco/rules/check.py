@@ -19,18 +19,20 @@ def check_rule(
     neighbors: tuple[int, int],
     steps: int,
     own_graphs: Mapping[str, tuple[int, int]] | None = None,
+    continuous: bool = False,
 ) -> None:
     """Raise the InputError that the kernel would raise for the rule within `steps` steps.
 
-    `values` has every parameter. `neighbors` is the fewest and the most that a site has, and `own_graphs` the
-    same for each state that has a graph of its own. Where a chance reads the cover, or has too many situations to
-    list, only a run can show which of them occur.
+    `values` has a number for every parameter. `neighbors` is the fewest and the most that a site has, and
+    `own_graphs` the same for each state that has a graph of its own. Where a chance reads the cover, or has too many
+    situations to list, only a run can show which of them occur.
     """
     own_graphs = own_graphs or {}
     tallies, degrees = rule.tallies(values, own_graphs), {HABITAT_GRAPH: neighbors, **own_graphs}
     for phase, step in _first_steps(rule, Values(values), steps).items():
-        table = Table(rule, values, phase, tallies, degrees, rule.shares({}))
+        table = Table(rule, values, phase, tallies, degrees, rule.shares({}), as_rates=continuous)
         with at_step(step):
+            rule.pair_rates(Values(values), phase)
             rows = table.rows_for_any_cover()
             if rows is not None:
                 table.check_repeatable(rows)

@@ -54,6 +54,7 @@ def write_checkpoint(run: Workings, path: str | os.PathLike[str], overwrite: boo
         "continuous": run.setup.continuous,
         "habitat": layout,
         "seed": run.setup.seed,
+        "losses": run.history.losses,
         "steps": run.history.step,
         "stop_when_extinct": [run.setup.rule.states[code] for code in run.watched],
     }

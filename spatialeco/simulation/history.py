@@ -10,6 +10,8 @@ class History:
         """`rows` end with the counts at `step`."""
         self.step, self.keeps_all = step, keeps_all
         self._buffer, self._used = rows.copy(), len(rows)
+        self.losses: dict[int, float] = {}  # for a state's code, the time at which it last died out
+        self._note_losses(rows[0], rows[1:], self.first_step + 1)
 
     @property
     def rows(self) -> np.ndarray:
@@ -25,6 +27,7 @@ class History:
         return self._buffer[self._used - 1]
 
     def extend(self, rows: np.ndarray) -> None:
+        self._note_losses(self.latest, rows, self.step + 1)
         self.step += len(rows)
         if not self.keeps_all:
             self._buffer, self._used = rows[-1:].copy(), 1
@@ -38,4 +41,13 @@ class History:
         self._used = needed
 
     def correct_latest(self, counts: np.ndarray) -> None:
+        if self.step:
+            self._note_losses(self.latest, counts[None], self.step)
         self._buffer[self._used - 1] = counts
+
+    def _note_losses(self, before: np.ndarray, rows: np.ndarray, first_step: int) -> None:
+        latest = rows[-1].tolist() if len(rows) else ()
+        for code in [code for code, count in enumerate(latest) if not count]:
+            if before[code] or (len(rows) > 1 and rows[:, code].any()):
+                steps_present = np.flatnonzero(rows[:, code]).max(initial=-1) + 1
+                self.losses[code] = float(first_step + steps_present)

@@ -170,6 +170,7 @@ class Model(Simulation, _RemembersItsCall, mesa.Model):
         )
         workings = loaded.spatialeco_workings
         workings.history = History(counts, record["steps"], workings.history.keeps_all)
+        workings.history.losses |= {int(code): time for code, time in record.get("losses", {}).items()}
         workings.edited = True
         workings.clock.set(loaded.steps)
         return loaded

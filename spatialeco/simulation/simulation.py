@@ -7,6 +7,7 @@ import signal
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,16 @@ def interrupt_held() -> Iterator[list[int]]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
     if pressed:
         raise KeyboardInterrupt
+
+
+class _UnlessTaken(cached_property):
+    """A property that gives way to a parameter, or a subclass's attribute, which had that name first."""
+
+    def __get__(self, run: Any, owner: Any = None) -> Any:
+        if run is None:
+            return self
+        values = workings_of(run).world.values
+        return values[self.attrname] if self.attrname in values else self.func(run)
 
 
 class Simulation:
@@ -113,6 +124,13 @@ class Simulation:
             if present.any() and not present[-1]:
                 lost[state] = workings_of(self).history.first_step + int(np.flatnonzero(present)[-1]) + 1
         return lost
+
+    @_UnlessTaken
+    def extinction_times(self) -> dict[str, float]:
+        """As `extinctions`, but in continuous time it has the very moment, which lies within that step."""
+        history, rule = workings_of(self).history, self.rule
+        lost = [state for state in rule.species if not history.latest[rule.code(state)]]
+        return {state: history.losses[rule.code(state)] for state in lost if rule.code(state) in history.losses}
 
     def advance(self, steps: int) -> np.ndarray:
         """Take up to `steps` steps, stopping on the one at which a `stop_when_extinct` state is lost.

@@ -35,8 +35,6 @@ class Workings:
     end: float | None = None  # the step at which such a step() is cut short, if it takes many at once
 
     def __init__(self, setup: Setup, threads: int | None, stop_when_extinct: str | Sequence[str], record: bool) -> None:
-        if setup.continuous:
-            raise NotImplementedError
         self.setup = setup
         self.threads = available_cores() if threads is None else THREADS.read(threads)
         watched = [stop_when_extinct] if isinstance(stop_when_extinct, str) else stop_when_extinct
@@ -57,7 +55,7 @@ class Workings:
         self.history.correct_latest(self.engine.counts())
 
     def make_engine(self, state: np.ndarray) -> Engine:
-        return KernelEngine(self.world, state, self.threads)
+        return self._kernel_for(state)
 
     @property
     def state(self) -> np.ndarray:
@@ -79,6 +77,7 @@ class Workings:
         """Take from 1 to `most` steps, and return the counts after each."""
         counts = self.engine.advance(self.history.step, most, self.watched)
         self.history.extend(counts)
+        self.history.losses |= self.engine.exact_losses
         return counts
 
     def set(self, parameters: Mapping[str, Any]) -> None:
@@ -127,9 +126,16 @@ class Workings:
     def _revive_engine(self, saved: Any) -> Engine:
         return self._kernel_at(saved)
 
-    def _kernel_at(self, codes: np.ndarray) -> KernelEngine:
+    def _kernel_at(self, codes: np.ndarray) -> Engine:
         state = new_state(self.habitat.cells)
         state[: self.habitat.cells] = codes
+        return self._kernel_for(state)
+
+    def _kernel_for(self, state: np.ndarray) -> Engine:
+        if self.world.continuous:
+            from spatialeco.engine.continuous.engine import ContinuousEngine  # most runs need not load it
+
+            return ContinuousEngine(self.world, state)
         return KernelEngine(self.world, state, self.threads)
 
     def _world_with(self, values: Mapping[str, Any]) -> World:

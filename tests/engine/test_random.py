@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from spatialeco import Model, Rule, Transition
-from spatialeco.engine.random import TRANSITION, Draws, word
+from spatialeco.engine.random import TRANSITION, StepDraws, word
 from tests.support import SIGMAS, assert_share
 
 COUNT = 40_000
@@ -15,10 +15,10 @@ def test_the_stream_is_splitmix64():
 
 
 DIRECTIONS = {
-    "sites": lambda index: Draws(1, 0).draw(index, TRANSITION),
-    "steps": lambda index: Draws(1, index).draw(7, TRANSITION),
-    "seeds": lambda index: Draws(index, 0).draw(7, TRANSITION),
-    "purposes": lambda index: Draws(1, 0).draw(7, 2 * index),
+    "sites": lambda index: StepDraws(1, 0).draw(index, TRANSITION),
+    "steps": lambda index: StepDraws(1, index).draw(7, TRANSITION),
+    "seeds": lambda index: StepDraws(index, 0).draw(7, TRANSITION),
+    "purposes": lambda index: StepDraws(1, 0).draw(7, 2 * index),
 }
 
 

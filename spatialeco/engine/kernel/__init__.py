@@ -50,8 +50,8 @@ True
 
 The middle is site 4. With seed 5, the top byte of its draw on step 0 is 209, so the prey is taken:
 
->>> from spatialeco.engine.random import TRANSITION, Draws
->>> Draws(seed=5, step=0).draw(site=4, purpose=TRANSITION) // 2**24
+>>> from spatialeco.engine.random import TRANSITION, StepDraws
+>>> StepDraws(seed=5, step=0).draw(site=4, purpose=TRANSITION) // 2**24
 209
 >>> from spatialeco import Model
 >>> model = Model("predator-prey", start=patch, rng=5)
@@ -64,6 +64,7 @@ Where to read on
 stepping   The main loop: for each chunk of sites, find the keys and decide.
 counting   From the neighbors to keys: on lattices, with stencils, in graphs, and with flights.
 deciding   From keys and draws to the next states; or by a traced rule's formulas, where no table will do.
+looking    Continuous time, which goes site by site.
 arrays     What the compiled code is given. `engine/planning`, the Python side, makes them.
 
 The rest are `random` and the `tools`.

@@ -9,7 +9,7 @@ import numpy as np
 from spatialeco.engine.kernel.arrays import COUNTS_ONLY
 from spatialeco.engine.memo import Memo
 from spatialeco.engine.planning.plans import layout, tallies_of
-from spatialeco.engine.random import TRANSITION, Draws
+from spatialeco.engine.random import TRANSITION, StepDraws
 from spatialeco.engine.world import World
 from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import Tally
@@ -36,7 +36,7 @@ class Asking:
         """It starts at the `suspect` site, so that a fault near there is soon named."""
         now, codes = self._now, state.tolist()
         memo = Memo(now, self._phase, now.cover(totals), remembers=now.rule.chances.inputs().known)
-        draws = Draws(now.seed, step).of_all(len(codes), TRANSITION)
+        draws = StepDraws(now.seed, step).of_all(len(codes), TRANSITION)
         for site in [*range(suspect, len(codes)), *range(suspect)]:
             if codes[site] != OUTSIDE:
                 thresholds = memo.thresholds(now.rule.states[codes[site]], partial(self._count, site), site)

@@ -48,6 +48,7 @@ class KernelEngine:
         """`state` comes from `new_state`, and the engine keeps it."""
         self._state, self._spare = state, new_state(world.habitat.cells)
         self._threads = threads
+        self.exact_losses: dict[int, float] = {}
         self._world = world
         self._updates_until_steady = 0
         self._growing: dict[Phase, GrowingTable] = {}

@@ -1,7 +1,7 @@
 """From a traced rule's formulas to the instructions that the kernel works them out by."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -31,22 +31,13 @@ def program_of(traced: Traced, rule: Rule, tallies: Sequence[Tally], maps: Seque
     by_situation = [number for number in needed if number in varying]
     # What is shared is worked out once for many batches, so those who read it must leave it.
     read_later = {each for number in by_situation for each in formulas.nodes[number].operands if each not in varying}
-    registers = _registers(formulas, [*shared, *by_situation], kept={*first, *others, *read_later})
+    registers = registers_for(formulas, [*shared, *by_situation], kept={*first, *others, *read_later})
 
     leaves = [formulas.nodes[number] for number in shared if formulas.nodes[number].operation == "constant"]
-    inputs = [Node("cover", detail=state) for state in rule.states]
-    inputs += [Node("parameter", detail=each.name) for each in rule.parameters]
+    inputs = inputs_of(rule)
 
     def instruction(number: int) -> tuple[int, ...]:
-        node, result = formulas.nodes[number], registers[number]
-        if node.operation == "count":
-            return COUNT, result, ZERO, ZERO, ZERO, tallies.index(node.detail)
-        if node.operation == "map":
-            return MAP, result, ZERO, ZERO, ZERO, maps.index(node.detail)
-        if not node.operands:
-            return INPUT, result, ZERO, ZERO, ZERO, [*inputs, *leaves].index(node)
-        a, b, c, *_ = [registers[each] for each in node.operands] * 3
-        return OPERATIONS.index(node.operation), result, a, b, c, _as_bits(node)
+        return instruction_for(formulas, number, registers, [*inputs, *leaves], tallies, maps)
 
     return NO_PROGRAM._replace(
         reads_cover=any(formulas.nodes[number].operation == "cover" for number in shared),
@@ -56,6 +47,31 @@ def program_of(traced: Traced, rule: Rule, tallies: Sequence[Tally], maps: Seque
         first=np.array([registers[number] for number in first], np.int64),
         others=np.array([registers[number] for number in others], np.int64),
     )
+
+
+def inputs_of(rule: Rule) -> list[Node]:
+    """Those before the constants."""
+    covers = [Node("cover", detail=state) for state in rule.states]
+    return covers + [Node("parameter", detail=each.name) for each in rule.parameters]
+
+
+def instruction_for(
+    formulas: Formulas,
+    number: int,
+    registers: Mapping[int, int],
+    inputs: Sequence[Node],
+    tallies: Sequence[Tally],
+    maps: Sequence[str],
+) -> tuple[int, ...]:
+    node, result = formulas.nodes[number], registers[number]
+    if node.operation == "count":
+        return COUNT, result, ZERO, ZERO, ZERO, tallies.index(node.detail)
+    if node.operation == "map":
+        return MAP, result, ZERO, ZERO, ZERO, maps.index(node.detail)
+    if not node.operands:
+        return INPUT, result, ZERO, ZERO, ZERO, inputs.index(node)
+    a, b, c, *_ = [registers[each] for each in node.operands] * 3
+    return OPERATIONS.index(node.operation), result, a, b, c, _as_bits(node)
 
 
 def registers_used(program: Program) -> int:
@@ -78,7 +94,7 @@ def _as_bits(node: Node) -> int:
     return int(np.uint64(sum(1 << own for own in states)).astype(np.int64))
 
 
-def _registers(formulas: Formulas, ordered: Sequence[int], kept: set[int]) -> dict[int, int]:
+def registers_for(formulas: Formulas, ordered: Sequence[int], kept: set[int]) -> dict[int, int]:
     """A register is used again once its last reader is done, so that all stay in the fastest cache."""
     readers = Counter(each for number in ordered for each in set(formulas.nodes[number].operands))
     registers, unused = {formulas.zero: ZERO}, FIRST_FREE

@@ -24,5 +24,6 @@ then takes that step itself.
 formulas    How formulas are kept.
 terms       The stand-in for a number, and the following of comparisons.
 stand_ins   Those for `min`, `math.exp` and the like, which cannot be given a Term.
-trace       From a rule to a formula for each chance.
+trace       From a rule to a formula for each chance; and `rates`, for continuous time.
+ranges      The least and the most that a formula can give.
 """
