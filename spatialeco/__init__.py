@@ -55,6 +55,7 @@ _HOMES = {
     "watch": "view.widget",
     "animate": "plots.animation",
     "save_run": "experiments.run_folder",
+    "export_html": "view.export.exporting",
 }
 
 # Editors and type checkers read the imports, and Python reads the table. A test holds the two together.
@@ -103,6 +104,7 @@ if TYPE_CHECKING:
     from spatialeco.rules.variation.maps import Map as Map
     from spatialeco.rules.variation.maps import Patchy as Patchy
     from spatialeco.simulation.model import Model as Model
+    from spatialeco.view.export.exporting import export_html as export_html
     from spatialeco.view.widget import watch as watch
 else:
     __all__ = ["__version__", *_HOMES]
