@@ -91,7 +91,8 @@ def legible_span(equations: Equations) -> float:
     except InputError:
         return usual
     is_high = path > (path.min(axis=0) + path.max(axis=0)) / 2
-    swings = (is_high[1:] & ~is_high[:-1]).sum(axis=0).max()
+    rises = (is_high[1:] & ~is_high[:-1]).sum(axis=0)
+    swings = min(rises[rises > 1], default=0)  # of the slowest variable that swings, whose rhythm must show
     if swings <= 2 * _LEGIBLE_SWINGS:
         return usual
     return max(1, float(f"{usual * _LEGIBLE_SWINGS / swings:.1g}"))

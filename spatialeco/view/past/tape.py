@@ -21,7 +21,7 @@ class Tape:
         history = workings_of(run).history
         self.trace = Trace(len(run.rule.states))
         self.trace.extend(history.first_step, history.rows)
-        self.lost: dict[str, float] = dict(run.extinctions)
+        self.lost: dict[str, float] = dict(run.extinction_times)
         self.step, self.counts = run.steps, history.latest.copy()
         self.begin_anew()
 
@@ -131,4 +131,6 @@ class Tape:
             elif self.counts[code] or counts[:, code].any():
                 present_before = np.flatnonzero(np.append(self.counts[code], counts[:, code]))
                 self.lost[state] = first_step + int(present_before[-1])
+                if first_step > self.step and workings_of(self.run).setup.continuous:  # and not by the brush
+                    self.lost[state] = self.run.extinction_times[state]
         self.counts = counts[-1].copy()
