@@ -183,3 +183,22 @@ def test_a_start_from_a_file_stays_in_links_without_its_name(here):
     session.on_change(0, "start", "scattered")
     assert np.array_equal(state_of(opened(link_of(session), menu=menu)), state_of(session))
     assert state_of(session).max() == 2
+
+
+def test_the_page_goes_on_from_a_fit_and_a_reload_keeps_all_of_it(cli, monkeypatch):
+    places = np.random.default_rng(1).uniform(0, 100, (300, 2)).round(2)
+    farm = Model("azteca", habitat=places, radius=10, start={"nest": 0.2}, arrival=0.1, rng=1)
+    first = farm.state
+    farm.step()
+    np.savetxt("trees.csv", np.column_stack([places, first, farm.state]), "%g", ",", header="x,y,a,b", comments="")
+    cli("fit azteca trees.csv --state-columns a,b --radius 10 --out nests")
+    menus = []
+    monkeypatch.setattr("spatialeco.view.serving.server.serve", lambda menu, *rest: menus.append(menu))
+    cli("view azteca --fit nests --seed 1")
+    session = opened(link_of(opened("", menu=menus[0])), menu=menus[0])
+    assert np.array_equal(state_of(session), farm.state) and "nests" not in link_of(session)
+    model = Model("azteca", fit="nests", rng=1)
+    model.advance(5)
+    play(session, 5)
+    assert np.array_equal(state_of(session), model.state)
+    assert np.array_equal(by_its_command(session, cli), model.state)

@@ -14,15 +14,14 @@ from spatialeco.view.past.trace import Trace
 
 
 class Tape:
-    """`counts` and `lost` are those of the run's own step. `trace` goes on to the furthest step that it has reached."""
+    """`step` and `counts` are the run's as last seen. `trace` goes on to the furthest step that it has reached."""
 
     def __init__(self, run: Simulation) -> None:
         self.run = run
         history = workings_of(run).history
         self.trace = Trace(len(run.rule.states))
         self.trace.extend(history.first_step, history.rows)
-        self.lost: dict[str, float] = dict(run.extinction_times)
-        self.step, self.counts = run.steps, history.latest.copy()
+        self._look()
         self.begin_anew()
 
     def begin_anew(self) -> None:
@@ -30,8 +29,12 @@ class Tape:
         workings = workings_of(self.run)
         # A subclass's step() may yet change the run, unseen by the page.
         self.edits = Edits(workings.setup, whole=workings.repeatable and not workings.has_own_step)
-        self._timeline = Timeline(snapshot_of(self.run, self.lost))
+        self._timeline = Timeline(snapshot_of(self.run))
         self.cut()
+
+    @property
+    def lost(self) -> dict[str, float]:
+        return self.run.extinction_times
 
     @property
     def is_behind(self) -> bool:
@@ -53,7 +56,7 @@ class Tape:
             first = self.step + 1
             self.trace.extend(first, self._take(end - self.step))
             if self._timeline.is_due(self.step):
-                self._timeline.add(snapshot_of(self.run, self.lost))
+                self._timeline.add(snapshot_of(self.run))
 
     def jump_toward(self, step: int) -> None:
         """To the last snapshot by that step, unless going on from here is shorter."""
@@ -67,13 +70,11 @@ class Tape:
         may_skip = not workings_of(self.run).history.keeps_all  # or a notebook's series would have a gap
         if step < self.step or (may_skip and snapshot.step > self.step):
             restore(self.run, snapshot)
-            self.step, self.lost = snapshot.step, dict(snapshot.lost)
-            self.counts = workings_of(self.run).engine.counts().copy()
             self._redo_edits()
 
     def edit(self, edit: Edit) -> None:
         edit.apply(self.run)
-        self._note(self.step, workings_of(self.run).engine.counts()[None])
+        self._look()
         self.edits.cut_after(self.step)
         self.edits.add(edit)
         self.cut()
@@ -86,10 +87,10 @@ class Tape:
 
     def copied_onto(self, run: Simulation) -> "Tape":
         """`run` is a new one of the same set-up. It is brought to where this is, and gets the same past."""
-        restore(run, snapshot_of(self.run, self.lost))
+        restore(run, snapshot_of(self.run))
         workings_of(run).history = copy.deepcopy(workings_of(self.run).history)
         twin = copy.copy(self)
-        twin.run, twin.lost, twin.trace = run, dict(self.lost), copy.deepcopy(self.trace)
+        twin.run, twin.trace = run, copy.deepcopy(self.trace)
         twin.edits = copy.copy(self.edits)
         twin.edits.cut_after(self.trace.step)  # which gives it lists of its own
         vars(twin)["_timeline"] = copy.copy(self._timeline)
@@ -110,27 +111,13 @@ class Tape:
     def _take(self, steps: int) -> np.ndarray:
         with workings_of(self.run).ending_at(math.inf):  # a frame must not cut a subclass's step() in two
             counts = self.run.advance(steps)
-        self._note(self.step + 1, counts)
-        self.step = self.run.steps
+        self._look()
         return counts
 
     def _redo_edits(self) -> None:
-        for edit in self.edits.at(self.step):
+        for edit in self.edits.at(self.run.steps):
             edit.apply(self.run)
-            self._note(self.step, workings_of(self.run).engine.counts()[None])
+        self._look()
 
-    def _note(self, first_step: int, counts: np.ndarray) -> None:
-        """Mark or unmark extinctions, by the counts from `first_step` on."""
-        if not len(counts):
-            return
-        rule = self.run.rule
-        for state in rule.species:
-            code = rule.code(state)
-            if counts[-1, code]:
-                self.lost.pop(state, None)
-            elif self.counts[code] or counts[:, code].any():
-                present_before = np.flatnonzero(np.append(self.counts[code], counts[:, code]))
-                self.lost[state] = first_step + int(present_before[-1])
-                if first_step > self.step and workings_of(self.run).setup.continuous:  # and not by the brush
-                    self.lost[state] = self.run.extinction_times[state]
-        self.counts = counts[-1].copy()
+    def _look(self) -> None:
+        self.step, self.counts = self.run.steps, workings_of(self.run).engine.counts().copy()

@@ -19,13 +19,14 @@ class Snapshot(NamedTuple):
     step: int
     state: np.ndarray
     values: Mapping[str, Any]
-    lost: Mapping[str, float]
+    losses: Mapping[int, float]
     edited: bool
 
 
-def snapshot_of(run: Simulation, lost: Mapping[str, float]) -> Snapshot:
+def snapshot_of(run: Simulation) -> Snapshot:
     workings = workings_of(run)
-    return Snapshot(run.steps, workings.engine.state.copy(), workings.world.values, dict(lost), workings.edited)
+    losses = dict(workings.history.losses)
+    return Snapshot(run.steps, workings.engine.state.copy(), workings.world.values, losses, workings.edited)
 
 
 def restore(run: Simulation, snapshot: Snapshot) -> None:
@@ -41,7 +42,7 @@ def restore(run: Simulation, snapshot: Snapshot) -> None:
     if snapshot.step > history.step + 1:  # the steps between were never recorded
         earlier = earlier[:0]
     workings.history = History(np.vstack([earlier, workings.engine.counts()]), snapshot.step, history.keeps_all)
-    workings.edited = snapshot.edited
+    workings.history.losses, workings.edited = dict(snapshot.losses), snapshot.edited
     if hasattr(workings, "clock"):  # Mesa's
         workings.clock.set(snapshot.step)
     run.running = not workings.has_lost_watched
