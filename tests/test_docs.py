@@ -37,10 +37,10 @@ def test_the_tutorial_runs_as_a_notebook(tmp_path):
 
     notebook = nbformat.read(ROOT / "docs/tutorial.ipynb", 4)
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
-    assert sum("image/png" in each.get("data", {}) for cell in notebook.cells for each in cell.get("outputs", [])) == 3
+    assert sum("image/png" in each.get("data", {}) for cell in notebook.cells for each in cell.get("outputs", [])) == 4
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["kernel", "cliffs", "stages", "view", "sweep", "solver", "files"])
+@pytest.mark.parametrize("name", ["kernel", "cliffs", "stages", "view", "sweep", "solver", "files", "fit"])
 def test_the_benchmarks_still_run(name):
     subprocess.run([sys.executable, ROOT / f"runs/benchmarks/{name}.py", "--quick"], check=True)

@@ -14,7 +14,7 @@ from spatialeco.rules.system import System
 # A name's declaration is the constant NAME in the module `name`, with _ for -.
 PAPER_AUTOMATA = ("predator-prey", "coffee", "ants")
 SYSTEMS = ("ghost", "food-web", "mutualism")
-CLASSICS = ("arid-vegetation", "forest-gaps", "mussel-bed")
+CLASSICS = ("contact", "sir", "may-leonard", "arid-vegetation", "forest-gaps", "mussel-bed")
 
 # As `list` and the page's menu show them.
 GROUPS = {

@@ -26,14 +26,14 @@ CONTACT = Rule(
             "Births are twice as fast as deaths, yet only a third of the sites are held, since offspring fall on "
             "their own kin. Lower birth to 1.5, where a well-mixed population would still thrive.",
             {"neighbors": 4},
-            {"occupied": 1},
+            {"occupied": 0.5},
         ),
         Preset(
             "critical",
-            "At the threshold, a full lattice thins ever more slowly into wandering clusters of every size. Nudge "
+            "At the threshold, the cover thins ever more slowly into wandering clusters of every size. Nudge "
             "birth to 1.6 and they vanish, or to 1.7 and they last.",
             {"neighbors": 4, "birth": 1.649, "size": 200},
-            {"occupied": 1},
+            {"occupied": 0.5},
         ),
     ],
 )

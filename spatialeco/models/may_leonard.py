@@ -20,7 +20,7 @@ MAY_LEONARD = Rule(
     states=STATES,
     colors={"rock": "#D55E00", "paper": "#F0C742", "scissors": "#0072B2"},
     parameters=[
-        Parameter("exchange", 3, "the rate of trading places; mobility M is 2ε / sites", symbol="ε", slider=(0, 30)),
+        Parameter("exchange", 1, "the rate of trading places; mobility M is 2ε / sites", symbol="ε", slider=(0, 20)),
         Parameter("selection", 1, "the rate of killing a neighbor that it beats", symbol="σ"),
         Parameter("birth", 1, "the rate of settling an empty neighbor", symbol="μ"),
     ],

@@ -24,17 +24,17 @@ SIR = Rule(
     presets=[
         Preset(
             "outbreak",
-            "A few cases grow into rings of infection, which leave islands of hosts untouched. Lower infection to 4 "
+            "Scattered cases grow into rings of infection, which leave islands of hosts untouched. Lower infection to 4 "
             "and reset: each case could infect four others, yet every outbreak dies out nearby.",
-            {"neighbors": 4, "size": 300},
-            {"infected": 0.0001},
+            {"neighbors": 4, "size": 200},
+            {"infected": 0.001},
         ),
         Preset(
             "critical",
             "At the threshold, outbreaks of every size creep along thin, branching fronts. Paint a case among "
             "untouched hosts, and guess how far it will go.",
-            {"neighbors": 4, "size": 300, "infection": 4.666},
-            {"infected": 0.0001},
+            {"neighbors": 4, "size": 200, "infection": 4.666},
+            {"infected": 0.001},
         ),
     ],
 )

@@ -57,7 +57,7 @@ def test_the_ode_command_with_a_users_file(cli, here):
     series = pd.read_csv("out/series.csv")
     assert list(series) == ["time", "n"]
     assert series.n.to_numpy() == pytest.approx(1 / (1 + 9 * np.exp(-0.5 * np.arange(0, 11, 2))), rel=1e-9)
-    assert json.loads((here / "out/run.json").read_text())["format_version"] == 1
+    assert json.loads((here / "out/run.json").read_text())["format_version"] == 2
     assert "blows up" in cli("ode growth.py --start n=2 --set r=-1 --out failed", code=2).err
     assert not (here / "failed").exists()
 
