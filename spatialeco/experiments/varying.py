@@ -76,6 +76,12 @@ def longest_swing(values: Mapping[str, Any]) -> float:
     return max(map(_swing, values.values()), default=0)
 
 
+def longest_period(values: Mapping[str, Any]) -> int:
+    """In whole steps; 1 if no course repeats."""
+    periods = [value.period for value in values.values() if isinstance(value, Course | Cycle) and value.period]
+    return round(max([1, *periods]))
+
+
 def long_enough_for(values: Mapping[str, Any], steps: int) -> int:
     """These steps, doubled until one bad season cannot be taken for a decay.
 

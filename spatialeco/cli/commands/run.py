@@ -175,8 +175,8 @@ def _summarize(simulation: "Simulation", cut_short: bool) -> None:
     for state in simulation.rule.species:
         if counts[state]:
             fate = f"survives on {counts[state] / sites:.1%} of sites ({counts[state]:,})"
-        elif state in lost and is_continuous:
-            fate = f"died out at time {simulation.extinction_times.get(state, lost[state]):,.3f}"
+        elif is_continuous and state in simulation.extinction_times:
+            fate = f"died out at time {simulation.extinction_times[state]:,.3f}"
         elif state in lost:
             fate = f"died out at step {lost[state]:,}"
         else:

@@ -14,7 +14,7 @@ from spatialeco.analysis.survival.persistence import LOST, LOST_SLOPE, PERSISTS,
 from spatialeco.engine.world import World
 from spatialeco.errors import InputError
 from spatialeco.experiments.sweeps.job import Job, Outcome, Task, error_text
-from spatialeco.experiments.varying import at_extremes, long_enough_for
+from spatialeco.experiments.varying import at_extremes, long_enough_for, longest_period
 from spatialeco.habitats.habitat import Graph, Lattice
 from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import Near, Tally
@@ -115,6 +115,7 @@ class _Census:
         self._ends = bin_ends(steps)
         self._totals = np.zeros(len(self._ends))
         self._step = -1
+        self._period, self._recent = longest_period(world.values), np.empty(0)
         self._last_seen = np.full(len(world.rule.states), -1)
         self._can_arise = cache(partial(_can_arise, world, species, steps))
 
@@ -122,9 +123,20 @@ class _Census:
         """A row for each step, from step 0."""
         steps = self._step + 1 + np.arange(len(counts))
         cover = counts[:, self._rule.code(self._species)] / counts.sum(axis=1)
-        np.add.at(self._totals, np.searchsorted(self._ends, steps), cover * (steps > 0))
+        np.add.at(self._totals, np.searchsorted(self._ends, steps), self._without_seasons(cover) * (steps > 0))
         self._last_seen = np.maximum(self._last_seen, np.where(counts > 0, steps[:, None], -1).max(axis=0))
         self._step, self._counts = int(steps[-1]), counts[-1]
+
+    def _without_seasons(self, cover: np.ndarray) -> np.ndarray:
+        """The mean over the period up to each step. Otherwise a part of a season would pass for a trend."""
+        if self._period == 1:
+            return cover
+        known = np.concatenate([self._recent, cover])
+        self._recent = known[-self._period :]
+        sums = np.append(0, known.cumsum())
+        stops = np.arange(len(known) - len(cover), len(known)) + 1
+        starts = np.maximum(0, stops - self._period)
+        return (sums[stops] - sums[starts]) / (stops - starts)
 
     @property
     def returns(self) -> bool:

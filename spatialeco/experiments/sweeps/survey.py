@@ -62,7 +62,7 @@ def behavior_at(job: Job, varied: Mapping[str, Any], steps: int) -> str:
         start = setup.start if setup.starts_by_shares else None
         neighbors, is_regular = setup.habitat["neighbors"], _is_regular(setup)
         acts, *elsewhere = (
-            behavior(setup.rule, values, neighbors, steps, is_regular, **_clock(setup))
+            behavior(setup.rule, values, neighbors, steps, is_regular, continuous=setup.continuous)
             for values in numbers_of(setup, range(steps))
         )
         return digest([acts, start, _habitat_of_preset(setup.rule, setup.preset), *elsewhere, *_marks(setup.values)])
@@ -70,16 +70,14 @@ def behavior_at(job: Job, varied: Mapping[str, Any], steps: int) -> str:
     form = equations.form
     if isinstance(equations.model, Rule):
         rule, values = equations.model, as_numbers(equations.model.parameters, equations.parameters)
-        acts = behavior(rule, values, _MOST_NEIGHBORS, _STEPS_OF_EQUATIONS, False, **_clock(job.setup(varied)))
+        acts = behavior(
+            rule, values, _MOST_NEIGHBORS, _STEPS_OF_EQUATIONS, False, continuous=job.setup(varied).continuous
+        )
         return digest([acts, form.start, _habitat_of_preset(rule, equations.preset), *_marks(equations.parameters)])
     scales = 10 ** np.random.RandomState(0).uniform(-2, 2, (_PROBES_OF_EQUATIONS, len(form.start)))
     rates = form.solver.evaluate(np.where(form.start, form.start, 1) * scales)
     numbers = [f"{each:.{_DIGITS}g}" for each in (*rates.ravel(), *form.start, form.transient, form.window)]
     return digest([numbers, form.solver.positive, form.solver.discrete, *_marks(equations.parameters)])
-
-
-def _clock(setup: Setup) -> dict[str, Any]:
-    return {"continuous": True} if setup.continuous else {}
 
 
 def _marks(values: Mapping[str, Any]) -> list[list[str]]:
@@ -132,7 +130,7 @@ class _Survey:
             varying = [name for name in values if isinstance(setup.values[name], Variation)]
             where = " and ".join(f"{name} is {values[name]:g}" for name in varying)
             try:
-                check_rule(setup.rule, values, neighbors, self.job.steps, **_clock(setup))
+                check_rule(setup.rule, values, neighbors, self.job.steps, continuous=setup.continuous)
             except InputError as error:
                 if not where:
                     raise

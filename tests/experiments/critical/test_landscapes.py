@@ -90,6 +90,14 @@ def test_a_species_returns_if_it_can_arise_somewhere_or_from_time_to_time(spores
     assert found == returns
 
 
+def test_a_season_does_not_pass_for_a_trend():
+    """Moss covers all sites on one step in seven, and none on the others."""
+    seasons = {"spores": Course({0: 1, 1: 0}, period=7)}
+    job = ask(MOSS, "moss", {"death": (0.5, 1)}, settings=seasons).job
+    cover, *_ = SearchWork(job, "moss", np.inf).follow(Task("", 0, 0, {}), {"size": 4, "death": 1}, 512, None)
+    assert cover[-16:] == pytest.approx([1 / 7] * 16, rel=1e-5)
+
+
 @pytest.mark.slow
 def test_along_the_radius_the_threshold_is_where_a_ring_of_cells_joins(monkeypatch):
     """A wet site has fewer than 1 offspring among 12 neighbors, and 1.6 among the 20 within the square root of 5."""
