@@ -58,7 +58,7 @@ def export(
         export_html(
             runs, total, out, beside=second, frames=most_frames, title=title, overwrite=overwrite, progress=show
         )
-    print(f"Wrote {out} ({out.stat().st_size / 1e6:.2f} MB), with seed {first.seed}. It opens in any browser, offline.")
+    print(f"Wrote {out} ({out.stat().st_size / 1e6:.2f} MB). It opens in any browser, offline.")
 
 
 def _varied(vary: list[str] | None) -> list[dict[str, str]]:

@@ -44,8 +44,10 @@ class Player {
     const axes = axesOfPlane(all);
     const plotted = all.map(({ series }) => ({ series, overlays: {} }));
     this.recordings = recordings;
-    this.options = { axes, recent: false, ranges: sharedRanges(plotted, states, { axes }) };
     const longest = all.reduce((one, other) => (Number(other.steps.at(-1)) > Number(one.steps.at(-1)) ? other : one));
+    const [firstPlotted] = longest.series;
+    const span = { low: firstPlotted, high: Math.max(firstPlotted + 1, Number(longest.steps.at(-1))) };
+    this.options = { axes, recent: false, ranges: { ...sharedRanges(plotted, states, { axes }), span } };
     this.transport = new Transport(longest.steps, continuous ? "time" : "step");
     /** @type {any[]} */
     this.views = (beside ? [0, 1] : [0]).map(() => new RunView(null, null));

@@ -32,7 +32,7 @@ class CompressedOnce:
                 return
             held.append(message)
             if message["type"] == "http.response.body" and not message.get("more_body"):
-                await self._send_compressed(held[0], b"".join(each["body"] for each in held[1:]), send)
+                await self._send_compressed(held[0], b"".join(each.get("body", b"") for each in held[1:]), send)
 
         await self._app(scope, receive, hold)
 

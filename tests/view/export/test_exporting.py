@@ -53,6 +53,13 @@ def test_a_run_that_stops_keeps_its_last_step_and_its_loss(cli):
     assert run["steps"] == [0, run["lost"]["predator"]] and run["notes"] == [[run["steps"][1], "the run ends here"]]
 
 
+def test_continuous_time_is_recorded_with_the_exact_time_of_a_loss(cli):
+    cli("export predator-prey --size 6 --set death=0.9 --continuous --steps 60 --seed 1 --out run.html")
+    (run,), model = runs_in(written()), Model("predator-prey", size=6, death=0.9, continuous=True, rng=1)
+    assert_is_run_of(run, model)
+    assert run["description"]["continuous"] and run["lost"] == model.extinction_times != model.extinctions
+
+
 def test_no_folder_of_the_authors_is_published(cli, tmp_path):
     folder = tmp_path / "private-folder (2)"
     folder.mkdir()

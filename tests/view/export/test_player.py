@@ -83,6 +83,8 @@ def test_a_phone_has_both_maps_both_plots_and_the_sliders_in_sight(open_file):
     expect(page.locator(".eco-news").first).to_be_empty()
     assert_shows(page, 0, run_to(lost - 1, death=1))
     assert_shows(page, 1, run_to(lost - 1, death=0.3))
+    titles = "all => all.map(plots => getComputedStyle(plots, '::before').content)"
+    assert page.locator(".eco-plots").evaluate_all(titles) == ['"A: death 1"', '"B: death 0.3"']
     for part in page.locator(".eco-cells, footer input").all():
         expect(part).to_be_in_viewport(ratio=0.99)
     for plot in page.get_by_label("Cover over time", exact=True).all():
@@ -138,3 +140,19 @@ def test_hexagons_show_a_parameters_map_on_one_scale_and_the_season(open_file, c
     assert np.ptp(gentle) / np.ptp(steep) == pytest.approx(0.2 / 0.8, abs=2 / 32)  # there are 32 shades
     expect(page.locator("output")).to_have_text("death.end 0.8")
     assert len(np.unique(steep)) == 16  # eight columns, and every other row is shifted by half of one
+
+
+@pytest.mark.slow
+def test_the_pages_button_gives_a_file_that_shows_what_the_page_showed(open_tab, open_file):
+    tab = open_tab("model=predator-prey&size=6x9&seed=2")
+    tab.click("Step", times=3)
+    tab.type("death", 0.9)
+    tab.click("Step", times=2)
+    expect(tab.clock).to_have_text("step 5")
+    Path("run.html").write_bytes(tab.download("Recording").read_bytes())
+    page, model = open_file(), run_to(3)
+    model.set(death=0.9)
+    model.advance(2)
+    scrub(page, 5)
+    assert_shows(page, 0, model)
+    expect(page.locator(".eco-news")).to_contain_text("death 0.2 → 0.9 at step 3")

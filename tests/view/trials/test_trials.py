@@ -92,6 +92,15 @@ def test_cleared_habitat_maps_and_courses_count_and_go_with_the_file(cli):
         student.ask("start", species=["prey"])
 
 
+def test_in_continuous_time_the_exact_times_are_drawn(cli):
+    student = Student(size=6, continuous=True, death=0.9)
+    found = student.finish(runs=5, steps=200, species=["predator"])
+    student.take_away_and_sweep(cli)
+    results = pd.read_csv("again/results.csv")
+    assert found["clock"] == "time" and (results.exact_time < results.time).all()
+    assert found["summary"]["groups"][0]["times"] == pytest.approx(results.exact_time.to_numpy())
+
+
 def test_a_run_that_would_take_minutes_holds_up_no_other_and_can_be_cancelled(monkeypatch):
     monkeypatch.setattr(lanes, "_LANES", lanes._LANES[:1])  # noqa: SLF001
     greedy, modest = Student("size=500"), Student("size=10")
