@@ -17,7 +17,11 @@ animate(model, 44, ROOT / "docs/images/spirals.gif", pixels=600, overwrite=True)
 with served() as (_, address), sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
     page = browser.new_page(viewport={"width": 1280, "height": 720})
-    page.goto(f"{address}/?model=coffee&seed=1&b.tau=1&view.speed=120")
-    Tab(page).wait_for_step(340)
+    page.goto(f"{address}/?model=coffee&seed=1&b.tau=1&view.speed=120&view.until=380")
+    tab = Tab(page)
+    tab.wait_for_step(380)
+    tab.field("Rewind").evaluate("slider => { slider.value = 300; slider.dispatchEvent(new Event('input')) }")
+    page.get_by_text("step 300", exact=True).wait_for()
+    page.wait_for_timeout(200)  # the plots follow the map
     page.screenshot(path=ROOT / "docs/images/page.png")
     browser.close()

@@ -31,6 +31,15 @@ def test_the_two_clocks_run_side_by_side_and_survive_a_link_and_a_rewind():
         assert ("Time is continuous" in session.on_about(pane)["key"]) == continuous
 
 
+@pytest.mark.parametrize("model", ["contact", "sir", "may-leonard"])
+def test_a_classic_in_continuous_time_plays_with_its_overlays_and_as_equations(model):
+    session = opened(f"model={model}&size=12")
+    play(session, 3)
+    assert session.on_frame(overlays=["mean-field", "pair"])["panes"][0]["refused"] == {}
+    session.on_change(0, "habitat", "equations")
+    assert opened(link_of(session)).on_repeat(0) == session.on_repeat(0)
+
+
 def test_an_extinction_has_its_exact_time_in_each_future():
     session, model = opened("size=8", model=HARES), Model(HARES, size=8, rng=1)
     model.advance(200)
@@ -61,8 +70,11 @@ def test_a_notebooks_model_forgets_an_extinction_that_is_rewound():
 
 def test_pair_events_are_in_the_diagram_and_in_about_and_keep_their_clock():
     session = opened("size=8", model=HARES)
-    arrows = {(each["source"], each["target"], each["paired"]) for each in session.panes[0].describe()["arrows"]}
-    assert arrows == {("hare", "empty", False), ("hare", "empty", True), ("empty", "hare", True)}
+    arrows = opened("model=may-leonard&size=8").panes[0].describe()["arrows"]
+    species = ("rock", "paper", "scissors")
+    assert {(each["source"], each["target"]) for each in arrows if each["paired"]} == {
+        change for each in species for change in ((each, "empty"), ("empty", each))
+    }
     assert session.on_about(0)["lines"][0] == {"change": "hare + empty → empty + hare", "formula": "hop", "note": ""}
     with pytest.raises(InputError, match="needs continuous time"):
         session.on_change(0, "continuous", "False")

@@ -51,9 +51,10 @@ def _of_rule(rule: Rule, continuous: bool) -> dict[str, Any]:
         clock = _CONTINUOUS if rule.continuous else _AS_RATES
     travels = [f"{each.state} also flies, with the chance {each.flight}." for each in rule.dispersal if each.flight]
     travels += [f"{each.state} has links of its own, by {each.rewiring}." for each in rule.dispersal if each.rewiring]
+    notation = [text for text, is_used in ((_OF_PAIRS, rule.pairs), (_NEAR, rule.of_sites)) if is_used]
     return {
         "heading": "The rule",
-        "key": " ".join([clock, *([_OF_PAIRS] if rule.pairs else []), _NEAR, *travels]),
+        "key": " ".join([clock, *notation, *travels]),
         "lines": lines,
         "definitions": definitions(functions),
     }

@@ -1,7 +1,7 @@
 """A rule's loop of states, as arrows."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -12,6 +12,7 @@ from spatialeco.rules.chances import rate_of
 from spatialeco.rules.near import Near, Tally
 from spatialeco.rules.parameters import Values
 from spatialeco.rules.rule import Rule, Transition
+from spatialeco.rules.transitions import Pair
 
 _NEIGHBORS = 8
 _MOST_STATES = 12  # more would make no picture
@@ -31,15 +32,17 @@ def arrows(rule: Rule, values: Mapping[str, Any]) -> list[dict[str, Any]]:
         if source != target and is_clear:
             slow = declared.get((source, target), False)
             found.append({"source": source, "target": target, "weight": weight, "slow": slow, "paired": False})
-    found += _of_pairs(rule, values)
+    # Trading places changes no count, and would join every state to every other.
+    changing = [pair for pair in rule.pairs if pair.after != pair.before[::-1]]
+    found += _of_pairs(changing if found or changing else rule.pairs, values)
     highest = max([1.0, *(each["weight"] for each in found)])
     return [each | {"weight": each["weight"] / highest} for each in found]
 
 
-def _of_pairs(rule: Rule, values: Mapping[str, Any]) -> list[dict[str, Any]]:
+def _of_pairs(pairs: Sequence[Pair], values: Mapping[str, Any]) -> list[dict[str, Any]]:
     """One arrow for each change that a Pair makes in either of its sites, at the highest rate that makes it."""
     found: dict[tuple[str, str], dict[str, Any]] = {}
-    for pair in rule.pairs:
+    for pair in pairs:
         rate = 0.0
         with suppress(InputError):  # the run will say what is wrong
             rate = rate_of(pair, Values(values))

@@ -55,6 +55,7 @@ export function control(field, change, live, painter) {
   range.addEventListener(live ? "input" : "change", () => change(range.value));
   const show = (value) => {
     showWay();
+    box.style.minWidth = `${Math.min(12, String(value).length) + 1.5}ch`;
     showText(value);
     range.value = value === "inf" ? field.high : value;
   };
