@@ -12,8 +12,9 @@ from typing import Any
 
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.experiments.sweeps.experiment import Experiment
-from spatialeco.experiments.sweeps.job import SECOND_HALF, Job, Record, suited_to
-from spatialeco.experiments.sweeps.values import listed, sample_size, sampled, table, under
+from spatialeco.experiments.sweeps.job import Job, suited_to
+from spatialeco.experiments.sweeps.record import Record, read_record
+from spatialeco.experiments.sweeps.values import listed, sample_size, sampled, several, table, under
 from spatialeco.experiments.varying import setting_named, with_whole_path
 from spatialeco.habitats.files.text import decode
 from spatialeco.habitats.settings import READERS, is_generated
@@ -241,35 +242,12 @@ class _Reader:
         assert isinstance(self._declared, Rule)
         steps = STEPS.read(self._keys.get("steps", STEPS.default))
         with under("stop_when_extinct"):
-            codes = sorted({self._declared.code(state) for state in _several(self._keys.get("stop_when_extinct", []))})
+            codes = sorted({self._declared.code(state) for state in several(self._keys.get("stop_when_extinct", []))})
         with under("record"):
             given = table(self._keys.get("record", {}), [each.name for each in fields(Record)])
-            record = _record(given, steps)
+            record = read_record(given, steps)
         return {
             "steps": steps,
             "stop_when_extinct": tuple(self._declared.states[each] for each in codes),
             "record": record,
         }
-
-
-def _several(value: Any) -> tuple[Any, ...]:
-    return tuple(value) if isinstance(value, list | tuple) else (value,)
-
-
-def _record(given: Mapping[str, Any], steps: int) -> Record:
-    lowest = {"series_every": 1, "pattern_every": 1, "shuffles": 0}
-    numbers = {
-        name: Parameter(name, 1, low=low, whole=True).read(given[name]) for name, low in lowest.items() if name in given
-    }
-    patterns, window = _several(given.get("patterns", ())), given.get("mean_cover")
-    if not patterns and numbers.keys() & {"pattern_every", "shuffles"}:
-        raise InputError('pattern_every and shuffles need patterns. Add a list such as patterns = ["morans_i"].')
-    if window not in (None, SECOND_HALF):
-        window = tuple(
-            Parameter("Each end of mean_cover", 0, high=steps, whole=True).read(end) for end in _several(window)
-        )
-        if len(window) != 2 or window[0] > window[1]:
-            raise InputError(
-                f'mean_cover must be its first and last step, as in [{steps // 2}, {steps}], or "{SECOND_HALF}".'
-            )
-    return Record(window, patterns=patterns, **numbers)

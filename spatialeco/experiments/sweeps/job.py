@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import pickle
 import time
 from collections.abc import Collection, Mapping, Sequence
@@ -10,10 +9,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
 from spatialeco._version import __version__
 from spatialeco.errors import InputError
+from spatialeco.experiments.sweeps.record import Record, mean_cover
 from spatialeco.habitats.files.telling import already_told
 from spatialeco.habitats.settings import OF_REACH, READERS, defaults, is_generated
 from spatialeco.models.catalog import find_model
@@ -27,7 +25,6 @@ if TYPE_CHECKING:
     from spatialeco.analysis.patterns.measures import Measures
     from spatialeco.equations.equations import Equations
 
-SECOND_HALF = "second-half"
 BATCH_SECONDS = 0.25
 VERDICT_COLUMNS = ("verdict", "lyapunov", "zero_one", "period", "peaks")
 EXACT_TIME = "exact_time"
@@ -55,17 +52,6 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Record:
-    """What is kept of a run beside its last counts."""
-
-    mean_cover: tuple[int, int] | str | None = None
-    series_every: int | None = None
-    patterns: tuple[str, ...] = ()
-    pattern_every: int | None = None
-    shuffles: int = 0
-
-
-@dataclass(frozen=True)
 class Job:
     """All that the runs of a sweep share. `file` is that of the model, if it has one.
 
@@ -79,7 +65,7 @@ class Job:
     start: Any
     steps: int = 0
     stop_when_extinct: tuple[str, ...] = ()
-    record: Record = Record()
+    record: Record = field(default_factory=Record)
     approximation: str | None = None
     judging: Mapping[str, float] = field(default_factory=dict)
     mixes_habitats: bool = False
@@ -205,7 +191,7 @@ class Job:
         patterns = self._run_to_the_end(run)
         row, history = self.last_row(run), workings_of(run).history.rows
         if record.mean_cover:
-            row += _mean_cover(history, record.mean_cover)
+            row += mean_cover(history, record.mean_cover)
         if self.measures:
             row += patterns[run.steps]
         tables = {}
@@ -244,14 +230,6 @@ def suited_to(job: Job, varied: Mapping[str, Sequence[Any]]) -> Job:
         # Also where the other clock may yet be added to the list, since stored rows cannot gain a column.
         has_exact_times=any(clocks) or (CONTINUOUS.name in varied and not is_a_parameter),
     )
-
-
-def _mean_cover(history: np.ndarray, window: tuple[int, int] | str) -> list[float]:
-    """NaN if the run ended before the window."""
-    steps = len(history) - 1
-    first, last = (steps // 2, steps) if isinstance(window, str) else window
-    totals = history[first : last + 1].sum(axis=0)
-    return (totals / (totals.sum() or math.nan)).round(8).tolist()
 
 
 def error_text(error: BaseException) -> str:

@@ -34,6 +34,10 @@ def table(value: Any, keys: Collection[str] | None = None) -> Mapping[str, Any]:
     return value
 
 
+def several(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
 def _between(span: Mapping[str, Any]) -> tuple[float, float, Callable[[np.ndarray], np.ndarray]]:
     """A range's ends, and the function from shares of the way to values."""
     if not {"from", "to"} <= span.keys():

@@ -89,5 +89,5 @@ def _mask_warnings(raster: Raster) -> Iterable[str]:
     if raster.is_continuous:
         yield (
             f"Its values vary from {low:g} to {high:g}, but it is used only as a mask: every cell that is not 0 is "
-            "habitat, and all are alike. --habitat-value chooses values."
+            "habitat, and all are alike. --habitat-value chooses values, and --map makes them a parameter."
         )
