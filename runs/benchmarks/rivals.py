@@ -16,12 +16,14 @@ MIGRATION, ATTACK, DEATH = 0.5, 0.8, 0.2
 CHOUCA = f"""
 suppressMessages(library(chouca))
 options(warn = -1)
+one_loop <- function(neighbors) camodel(
+  transition("empty", "prey", ~ {MIGRATION} * q["prey"]),
+  transition("prey", "predator", ~ {ATTACK} * q["predator"]),
+  transition("predator", "empty", ~ {DEATH}),
+  wrap = TRUE, neighbors = neighbors, all_states = c("empty", "prey", "predator"))
 models <- list(
-  `predator-prey` = camodel(
-    transition("empty", "prey", ~ {MIGRATION} * q["prey"]),
-    transition("prey", "predator", ~ {ATTACK} * q["predator"]),
-    transition("predator", "empty", ~ {DEATH}),
-    wrap = TRUE, neighbors = 8, all_states = c("empty", "prey", "predator")),
+  `predator-prey` = one_loop(8),
+  `radius-3` = one_loop(nb_kernel("circular", 3)),
   # The library's own copy of this one names states that it does not have, and fails.
   epidemy = camodel(
     transition("empty", "host", ~ 1 - 0.95 ^ (4 * q["host"])),
