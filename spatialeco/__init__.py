@@ -49,6 +49,7 @@ _HOMES = {
     "read_results": "experiments.sweeps.runner",
     "report": "experiments.sweeps.report",
     "critical": "experiments.critical.runner",
+    "fit": "experiments.fitting.runner",
     "reproduce": "papers.gallery",
     "competition_coefficients": "analysis.censuses",
     "plot": "plots.any_result",
@@ -77,6 +78,7 @@ if TYPE_CHECKING:
     from spatialeco.equations.equations import Equations as Equations
     from spatialeco.errors import InputError as InputError
     from spatialeco.experiments.critical.runner import critical as critical
+    from spatialeco.experiments.fitting.runner import fit as fit
     from spatialeco.experiments.run_folder import save_run as save_run
     from spatialeco.experiments.sweeps.report import report as report
     from spatialeco.experiments.sweeps.runner import read_results as read_results

@@ -16,6 +16,7 @@ from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import HABITAT_GRAPH, Tally
 from spatialeco.rules.parameters import Values
 from spatialeco.rules.rule import Rule
+from spatialeco.rules.tracing.ranges import Range
 from spatialeco.rules.variation.courses import OverTime
 from spatialeco.rules.variation.reading import as_given_to_rule, course_of
 
@@ -31,6 +32,7 @@ class World:
     seed: int
     laid: Mapping[str, Laid] = field(default_factory=dict)  # each map, on this habitat
     continuous: bool = False
+    following: Mapping[str, OverTime] = field(default_factory=dict)  # in the world of one step, its courses
 
     @property
     def maps(self) -> dict[str, np.ndarray]:
@@ -54,7 +56,14 @@ class World:
         if not self.has_courses:
             return self._with_means if self.laid else self
         now = {name: value for name, (value,) in self.courses(range(step, step + 1)).items()}
-        return replace(self._with_means, values={**self._with_means.values, **now})
+        following = {name: self.values[name] for name in now}
+        return replace(self._with_means, values={**self._with_means.values, **now}, following=following)
+
+    def spans(self) -> dict[str, Range]:
+        """For the world of one step: the least and the most of each parameter, anywhere and on any step."""
+        spans = {name: Range(value, value) for name, value in self.values.items()}
+        spans |= {name: Range(*course.extremes) for name, course in self.following.items()}
+        return spans | {name: Range(each.low, each.high) for name, each in self.laid.items()}
 
     @cached_property
     def _with_means(self) -> "World":

@@ -52,7 +52,7 @@ class _UnlessTaken(cached_property):
         if run is None:
             return self
         values = workings_of(run).world.values
-        return values[self.attrname] if self.attrname in values else self.func(run)
+        return values[str(self.attrname)] if self.attrname in values else self.func(run)
 
 
 class Simulation:

@@ -25,6 +25,8 @@ from spatialeco import (
     Switch,
     Transition,
 )
+from spatialeco.engine.planning import traced
+from spatialeco.engine.planning.screens import screened
 
 RANDOM = np.random.default_rng(0)
 PLANTS = RANDOM.uniform(0, 20, (120, 2))
@@ -148,14 +150,37 @@ def test_counts_within_a_radius_across_bands_and_threads(radius, neighbors):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_course_is_the_same_as_setting_each_value_in_turn(threads):
-    season = Cycle(0.3, 0.9, 7)
-    following = Model("coffee", size=900, rng=2, threads=threads, wasp_attack=season, beetle_flight=Ramp(0, 0.1, 4))
-    by_hand = Model("coffee", size=900, rng=2)
+    season = Cycle(0.2, 0.9, 7)  # below 0.5 two wasps no longer suffice, and the shortcut must close
+    following = Model(
+        "coffee", size=900, settle=0, rng=2, threads=threads, wasp_attack=season, beetle_flight=Ramp(0, 0.1, 4)
+    )
+    by_hand = Model("coffee", size=900, settle=0, rng=2)
     following.advance(8)
     for step in range(8):
         by_hand.set(wasp_attack=season.value_at(step), beetle_flight=Ramp(0, 0.1, 4).value_at(step))
         by_hand.step()
     assert np.array_equal(following.state, by_hand.state)
+
+
+@pytest.mark.parametrize(
+    ("rule", "settings"),
+    [
+        (GARDEN, CASES["maps"] | CASES["courses of the form"] | {"wind": 0.1, "neighbors": 4}),
+        (GARDEN, {"fenced": Gradient(0, 1), "death": Cycle(0, 1, 3), "habitat": "clustered", "wind": 0}),
+        ("coffee", {"wasp_attack": Patchy(0.5, 0.5), "ant_migration": Gradient(0, 1), "settle": 2}),
+        ("ants", {"alpha": Gradient(0.05, 0.2)}),
+    ],
+)
+def test_the_screen_that_a_large_habitat_gets_changes_nothing(rule, settings, monkeypatch):
+    by_site = Model(rule, size=100, rng=1, **settings)
+    by_site.advance(8)
+    monkeypatch.setattr(traced, "_SITES_WORTH_PLANNING", 0)
+    screens = []
+    monkeypatch.setattr(traced, "screened", lambda *given: screens.append(given) or screened(*given))
+    through_a_screen = Model(rule, size=100, rng=1, **settings)
+    through_a_screen.advance(8)
+    assert screens
+    assert np.array_equal(by_site.state, through_a_screen.state)
 
 
 @pytest.mark.parametrize(

@@ -118,7 +118,7 @@ class ContinuousEngine:
             self.exact_losses |= {code: step + time for code, time in enumerate(notes.losses.tolist()) if time >= 0}
             return awake
         try:
-            Looks(outlook, step, memoryview(self.state), counts.tolist()).changes(*notes.fault.tolist())
+            Looks(outlook, step, self.state.data, counts.tolist()).changes(*notes.fault.tolist())
         finally:
             if before is None:
                 self._state[self._were_awake] = notes.before[:awake]

@@ -17,8 +17,9 @@ EDGES_AT_ONCE = 8 * BATCH  # in a graph, and those of one site more
 SHUFFLE, SHORT_KEYS = 16, 64  # the bytes in a table that one instruction looks up, and the keys of the shortcut
 _CACHE_LINE = 64
 
-# How a plan gets from counts to next states: by its table, by its program, or not at all, leaving that to Python.
-TABLE, BY_SITE, KEYS_ONLY, COUNTS_ONLY = range(4)
+# How a plan gets from counts to next states: by its table; by a table that leaves some sites to its program; by its
+# program; or not at all, leaving that to Python.
+TABLE, SCREENED, BY_SITE, KEYS_ONLY, COUNTS_ONLY = range(5)
 
 # In place of a graph's number. Lattices that are not plain are FIRST_STENCIL, FIRST_STENCIL - 1, and so on.
 LATTICE, WELL_MIXED, FIRST_STENCIL = -1, -2, -3
@@ -63,7 +64,10 @@ BUNDLE = np.dtype(
 
 # See `stencils`.
 STENCIL = np.dtype(
-    [(name, np.int64) for name in ("reach_rows", "reach_columns", "pitch", "is_hexagonal", "first_group", "end_group")]
+    [
+        (name, np.int64)
+        for name in ("reach_rows", "reach_columns", "pitch", "is_hexagonal", "is_large", "first_group", "end_group")
+    ]
 )
 GROUP = np.dtype([(name, np.int64) for name in ("weight", "first_run", "end_run")])
 
@@ -129,6 +133,8 @@ class Program(NamedTuple):
     row_keys: np.ndarray
     row_states: np.ndarray
     row_counts: np.ndarray  # for each tally and row
+    key_rows: np.ndarray  # if SCREENED, the row of each key
+    twins: np.ndarray  # for each row, the key that stands for it in the shortcut, if there is one
 
 
 class Plan(NamedTuple):
@@ -180,3 +186,4 @@ class Scratch(NamedTuple):
     entries: np.ndarray  # places in the table of outcomes
     words: np.ndarray  # random bytes, eight in each
     registers: np.ndarray  # for a program
+    gathered: np.ndarray  # for each map, its values at a batch of the sites that a screen has left

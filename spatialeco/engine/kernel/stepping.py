@@ -4,11 +4,22 @@ import numpy as np
 from numpy import uint8, uint64
 
 from spatialeco.engine.jit import inlined, kernel
-from spatialeco.engine.kernel.arrays import CHUNK, COUNTS_ONLY, KEYS_ONLY, TABLE, VECTOR, Chunk, Plan, Scratch, Space
+from spatialeco.engine.kernel.arrays import (
+    CHUNK,
+    COUNTS_ONLY,
+    KEYS_ONLY,
+    SCREENED,
+    TABLE,
+    VECTOR,
+    Chunk,
+    Plan,
+    Scratch,
+    Space,
+)
 from spatialeco.engine.kernel.counting.flights import show_flights_in_graphs
 from spatialeco.engine.kernel.counting.keys import find_keys, mark_band, write_counts, write_large_keys
-from spatialeco.engine.kernel.deciding.outcomes import decide
-from spatialeco.engine.kernel.deciding.traced import decide_by_site, refresh
+from spatialeco.engine.kernel.deciding.outcomes import decide, screen
+from spatialeco.engine.kernel.deciding.traced import decide_by_site, decide_the_rest, refresh
 from spatialeco.engine.kernel.random import choose, draw, draw_top_bytes, step_root, word
 from spatialeco.engine.kernel.tools.bulk import count_bytes
 from spatialeco.engine.random import TRANSITION
@@ -82,6 +93,9 @@ def _step_chunk(
     find_keys(space, plan, scratch, state, tops, root, chunk)
     if plan.way == TABLE:
         decide(plan, scratch, own, tops, root, chunk, decided)
+    elif plan.way == SCREENED:
+        places = screen(plan, scratch, tops, chunk, decided)
+        return decide_the_rest(plan.program, scratch, places, own, tops, root, chunk, decided)
     elif plan.way == KEYS_ONLY:
         write_large_keys(plan, scratch.situations, own, chunk)
     elif plan.way == COUNTS_ONLY:

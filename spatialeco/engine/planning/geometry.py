@@ -95,6 +95,7 @@ class Geometry:
             short_keys=aligned(CHUNK, np.uint8),
             entries=aligned(CHUNK + PADDING, np.uint32),
             words=aligned((CHUNK + PADDING) // WORD_BYTES, np.uint64),
+            gathered=np.zeros((len(rule.parameters), BATCH)),
             registers=aligned(MOST_REGISTERS * BATCH, np.float64).reshape(MOST_REGISTERS, BATCH),
         )
 
@@ -113,13 +114,14 @@ def _grains_in(links: Adjacency) -> np.ndarray:
 
 
 def _sizes_for_stencils(space: Space) -> tuple[int, int]:
-    """Those of a window, and of the sums of one chunk, with the margins between its rows."""
+    """In bytes: a window, and the sums of one chunk with the margins between its rows."""
     if not space.stencils.size:
         return 0, 0
     pitch, reach = int(space.stencils["pitch"].max()) + 1, int(space.stencils["reach_rows"].max())
     window = (space.band_rows + 2 * reach + 3) * pitch + PADDING
     margins = min(space.band_rows, CHUNK // space.columns + 2) * (pitch - space.columns)
-    return window // VECTOR * VECTOR, CHUNK + margins + PADDING
+    bytes_each = 2 if space.stencils["is_large"].any() else 1
+    return window // VECTOR * VECTOR * bytes_each, (CHUNK + margins + PADDING) // VECTOR * VECTOR * bytes_each
 
 
 def _space(habitat: Habitat, networks: Mapping[str, Adjacency], lattices: Sequence[Lattice]) -> Space:

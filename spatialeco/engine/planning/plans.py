@@ -42,6 +42,8 @@ NO_PROGRAM = Program(
     row_keys=_NO_NUMBERS,
     row_states=np.empty(0, np.uint8),
     row_counts=np.empty((0, 0), np.int32),
+    key_rows=_NO_NUMBERS,
+    twins=_NO_NUMBERS,
 )
 
 
@@ -107,7 +109,7 @@ def flight_threshold(flight: float) -> int:
 
 def with_blank_table(plan: Plan, key_count: int) -> Plan:
     """With a table of its own. Until its key gets a row, a site stays as it is."""
-    own = _own_codes(plan.states, key_count)
+    own = own_codes(plan.states, key_count)
     return plan._replace(
         outcomes=np.repeat(own, TOP_BYTES if plan.random else 1),
         thresholds=np.where(np.arange(plan.states) >= own[:, None], DRAW_RANGE, 0),
@@ -130,7 +132,7 @@ def filled_plan(table: Table, rows: Rows, graphs: Mapping[str, int]) -> Plan:
     return plan._replace(packed=as_packed(plan.outcomes, plan.states))
 
 
-def _own_codes(states: int, key_count: int) -> np.ndarray:
+def own_codes(states: int, key_count: int) -> np.ndarray:
     """The state of a site with each key."""
     return np.resize(np.array([*range(states), OUTSIDE], np.uint8), key_count)
 

@@ -33,11 +33,14 @@ def with_shortcut(plan: Plan, table: Table, tallies: Sequence[Tally], rows: Mapp
     shortcut["first_keys"][0, : plan.states] = first_keys
     # In a graph, a site that is sure to stay is not counted, and may get a key that no situation has.
     shortcut["long_keys"][0, :key_count] = np.repeat(np.arange(plan.states), sizes)
+    short_keys = []
     for situation, long_key in zip(rows, table.keys(rows), strict=True):
         own, counts = _capped(table, caps, situation)
         steps = [count * strides[tally] for count, tally in zip(counts, table.reads[own], strict=True)]
-        shortcut["long_keys"][0, first_keys[own] + sum(steps)] = long_key
-    return plan._replace(tallies=records, shortcut=shortcut)
+        short_keys.append(first_keys[own] + sum(steps))
+        shortcut["long_keys"][0, short_keys[-1]] = long_key
+    program = plan.program._replace(twins=shortcut["long_keys"][0, short_keys])
+    return plan._replace(tallies=records, shortcut=shortcut, program=program)
 
 
 def _caps(table: Table, tallies: Sequence[Tally], rows: Mapping[Situation, Hashable]) -> dict[Tally, int]:

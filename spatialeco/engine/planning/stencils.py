@@ -1,8 +1,8 @@
 """A lattice's stencil as runs down the columns of a window; see `kernel/counting/stencils.py`."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -27,14 +27,14 @@ def stencil_arrays(lattices: Sequence[Lattice]) -> tuple[np.ndarray, np.ndarray,
         pitch = math.ceil((columns + 2 * reach_columns) / _PITCH_STEP) * _PITCH_STEP
         grains = _grains_by_place(lattice, pitch, reach_rows, reach_columns)
         for with_self in ({}, {0: round(1 / (stencil.grain or 1))}):
-            first_group = len(groups)
-            for weight, members in _grouped(grains | with_self, pitch):
+            first_group, by_weight = len(groups), _runs_by_weight(grains | with_self, pitch)
+            for weight, members in by_weight.items():
                 padded = members + [(0, 0)] * (-len(members) % RUNS_AT_ONCE)
                 groups.append((weight, len(runs), len(runs) + len(padded)))
                 runs += padded
-            stencils.append(
-                (reach_rows, reach_columns, pitch, lattice.neighbors == HEXAGONAL, first_group, len(groups))
-            )
+            is_large = max(Counter((grains | with_self).values()).values()) > _MOST_IN_A_BYTE
+            layout = reach_rows, reach_columns, pitch, lattice.neighbors == HEXAGONAL, is_large
+            stencils.append((*layout, first_group, len(groups)))
     return np.array(stencils, STENCIL).reshape(-1, 2), np.array(groups, GROUP), np.array(runs, np.int64).reshape(-1, 2)
 
 
@@ -55,8 +55,7 @@ def _grains_by_place(lattice: Lattice, pitch: int, reach_rows: int, reach_column
     return dict(zip(places[can_land].tolist(), grains_of(lattice)[can_land].tolist(), strict=True))
 
 
-def _grouped(grains: dict[int, int], pitch: int) -> Iterator[tuple[int, list[Run]]]:
-    """Groups of runs that have one weight, and few enough cells for a byte."""
+def _runs_by_weight(grains: dict[int, int], pitch: int) -> dict[int, list[Run]]:
     by_weight: dict[int, list[Run]] = defaultdict(list)
     for place, weight in grains.items():
         if grains.get(place - pitch) != weight:
@@ -64,14 +63,4 @@ def _grouped(grains: dict[int, int], pitch: int) -> Iterator[tuple[int, list[Run
             while grains.get(last + pitch) == weight:
                 last += pitch
             by_weight[weight].append((place - pitch, last))
-    for weight, runs in by_weight.items():
-        members: list[Run] = []
-        cells = 0
-        for above, last in runs:
-            length = (last - above) // pitch
-            if cells + length > _MOST_IN_A_BYTE:
-                yield weight, members
-                members, cells = [], 0
-            members.append((above, last))
-            cells += length
-        yield weight, members
+    return by_weight

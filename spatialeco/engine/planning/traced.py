@@ -12,6 +12,7 @@ from spatialeco.engine.kernel.deciding.formulas import MAP
 from spatialeco.engine.kernel.deciding.traced import refresh
 from spatialeco.engine.planning.plans import layout, tallies_of, with_blank_table
 from spatialeco.engine.planning.programs import program_of, registers_used
+from spatialeco.engine.planning.screens import screened
 from spatialeco.engine.planning.short_keys import with_shortcut
 from spatialeco.engine.world import World
 from spatialeco.habitats.landscapes import Laid
@@ -19,9 +20,11 @@ from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import Tally
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.table import MAX_FILLED_KEYS, Table
-from spatialeco.rules.tracing.trace import Obstacle, Unevenness, has_two_values, trace
+from spatialeco.rules.tracing.ranges import Range
+from spatialeco.rules.tracing.trace import Obstacle, Traced, Unevenness, has_two_values, trace
 
 _SITES_PER_ROW = 4  # filling a row costs about as much as deciding this many sites one by one
+_SITES_WORTH_PLANNING = 200_000  # on fewer, a screen or a shortcut takes longer to make than it soon saves
 _refresh = Unchecked(refresh)
 
 
@@ -57,7 +60,8 @@ class Blueprint(NamedTuple):
 
     by_site: Plan
     with_table: Plan | None
-    key_count: int
+    table: Table  # of what each state reads
+    traced: Traced
 
 
 @lru_cache(maxsize=16)
@@ -78,9 +82,9 @@ def blueprint_of(
         return Obstacle(rule.transitions[0], "is part of a rule whose formulas are too long")
     by_site = _with_program(layout(table, dict(graphs), BY_SITE), program, rule, read)
     with_table = None
-    if table.key_count <= MAX_FILLED_KEYS and MAP not in program.instructions["operation"]:
+    if table.key_count <= MAX_FILLED_KEYS:
         with_table = _with_rows(_with_program(layout(table, dict(graphs), TABLE), program, rule, read), table, read)
-    return Blueprint(by_site, with_table, table.key_count)
+    return Blueprint(by_site, with_table, table, traced)
 
 
 def _with_program(plan: Plan, program: Program, rule: Rule, tallies: list[Tally]) -> Plan:
@@ -105,6 +109,8 @@ def _with_rows(plan: Plan, table: Table, tallies: list[Tally]) -> Plan:
         row_states=np.array([own for own, _ in padded], np.uint8),
         row_counts=counts,
     )
+    if MAP in program.instructions["operation"]:
+        return plan._replace(program=program)
     # Any two situations may differ, under some parameters.
     return with_shortcut(plan._replace(program=program), table, tallies, {each: each for each in situations})
 
@@ -113,28 +119,50 @@ class TracedPlan:
     """One run's own copy of a blueprint, which follows its parameters."""
 
     def __init__(self, blueprint: Blueprint, cells: int) -> None:
-        plan = blueprint.by_site
-        if blueprint.with_table and not _is_cheaper_by_site(blueprint.with_table, cells):
-            plan = with_blank_table(blueprint.with_table, blueprint.key_count)
+        plan, listed, is_large = blueprint.by_site, blueprint.with_table, cells >= _SITES_WORTH_PLANNING
+        reads_a_map = MAP in plan.program.instructions["operation"]
+        self._blueprint = blueprint
+        self._is_screened = bool(listed and reads_a_map and is_large)
+        if listed and self._is_screened:
+            plan = listed
+        elif listed and not reads_a_map and not _is_cheaper_by_site(listed, cells):
+            plan = with_blank_table(listed, blueprint.table.key_count)
+        self._may_find_shortcut = is_large and len(plan.thresholds) > 0 and not plan.shortcut[0]["key_count"]
         program = plan.program._replace(inputs=plan.program.inputs.copy())
         self._plan = plan._replace(tallies=plan.tallies.copy(), program=program)
         self._laid: list[Laid] = []
+        self._spans: dict[str, Range] = {}  # those that its screen holds for
         self._values: Mapping[str, float] | None = None  # those that it was last filled for
 
     def plan_for(self, world: World, counts: np.ndarray, registers: np.ndarray) -> Plan | None:
         """None if its table shows a fault."""
         if world.values is self._values:
             return self._plan
-        if list(world.laid.values()) != self._laid:
-            self._laid = list(world.laid.values())
-            maps = np.array([each.values for each in self._laid])
-            self._plan = self._plan._replace(program=self._plan.program._replace(maps=maps))
+        self._follow_maps(world)
         plan = self._plan
         amounts = [world.values[each.name] for each in world.rule.parameters]
         plan.program.inputs[plan.states : plan.states + len(amounts)] = amounts
         is_sound = _refresh(plan, counts, registers)
+        if is_sound and self._may_find_shortcut:
+            self._may_find_shortcut, self._plan = False, self._with_present_shortcut()
+            _refresh(self._plan, counts, registers)
         self._values = world.values if is_sound else None
-        return plan if is_sound else None
+        return self._plan if is_sound else None
+
+    def _follow_maps(self, world: World) -> None:
+        if list(world.laid.values()) != self._laid:
+            self._laid = list(world.laid.values())
+            maps = np.array([each.values for each in self._laid])
+            self._plan = self._plan._replace(program=self._plan.program._replace(maps=maps))
+        if self._is_screened and (spans := world.spans()) != self._spans:
+            table, self._spans = self._blueprint.table, spans
+            self._plan = screened(self._plan, self._blueprint.traced, tallies_of(table), table.key_count, spans)
+
+    def _with_present_shortcut(self) -> Plan:
+        """Situations that are alike under these parameters share a key. The kernel closes it whenever they are not."""
+        plan, table = self._plan, self._blueprint.table
+        rows = {table.situation(key): plan.thresholds[key].tobytes() for key in plan.program.row_keys.tolist()}
+        return with_shortcut(plan, table, tallies_of(table), rows)
 
 
 def _is_cheaper_by_site(plan: Plan, cells: int) -> bool:

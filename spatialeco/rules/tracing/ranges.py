@@ -5,12 +5,14 @@ A range of NaN is empty: there the formula only fails.
 """
 
 import math
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from spatialeco.rules.tracing.formulas import Formulas, Node
+from spatialeco.rules.table import TOLERANCE
+from spatialeco.rules.tracing.formulas import LARGEST_WHOLE, Formulas, Node
 
 
 class Range(NamedTuple):
@@ -35,6 +37,22 @@ def ranges_of(
             if number in shares:
                 ranges[number] = _clipped(ranges[number])
     return ranges
+
+
+def failures_of(formulas: Formulas, ranges: Mapping[int, Range]) -> dict[int, Any]:
+    """Whether each node of `ranges_of` might fail somewhere in its ranges."""
+    may_fail: dict[int, Any] = {}
+    for number, found in ranges.items():
+        operation, operands, _ = formulas.nodes[number]
+        inherited = [may_fail[each] for each in operands]
+        if operation == "choose":
+            condition = ranges[operands[0]]
+            inherited[1:] = inherited[1] & (condition.high == 1), inherited[2] & (condition.low == 0)
+        fails = ~(np.isfinite(found.low) & np.isfinite(found.high))
+        if operation in _FAILS_IF:
+            fails = fails | _FAILS_IF[operation](*(ranges[each] for each in operands))
+        may_fail[number] = reduce(np.logical_or, inherited, fails)
+    return may_fail
 
 
 def _spanning(*values: Any) -> Range:
@@ -128,6 +146,13 @@ def _wave(function: Callable[[Any], Any]) -> Callable[[Range], Range]:
     return of_range
 
 
+_FAILS_IF: dict[str, Callable[..., Any]] = {
+    **dict.fromkeys(("divide", "floor_divide", "modulo"), lambda a, b: (b.low <= 0) & (b.high >= 0)),
+    "chance": lambda a: (a.low < -TOLERANCE) | (a.high > 1 + TOLERANCE),
+    "exact": lambda a: _absolute(a).high > LARGEST_WHOLE,
+    "power": lambda a, b: (a.low < 0) & ~(_is_point(b) & (b.low == np.rint(b.low))),
+    "sqrt": lambda a: a.low < 0,
+}
 _EMPTY, _ANY = Range(np.nan, np.nan), Range(-np.inf, np.inf)
 _OPERATIONS: dict[str, Callable[..., Range]] = {
     "add": _add,

@@ -9,7 +9,7 @@ from spatialeco.rules.rule import Rule
 from spatialeco.rules.table import TOLERANCE
 from spatialeco.rules.tracing.formulas import Formulas
 from spatialeco.rules.tracing.terms import Untraceable
-from spatialeco.rules.tracing.trace import Chances, Obstacle, Tracer
+from spatialeco.rules.tracing.trace import Obstacle, Traced, Tracer
 from spatialeco.rules.transitions import AnyTransition
 
 
@@ -29,8 +29,8 @@ def trace_rates(rule: Rule, tracer: Tracer, phase: Phase) -> TracedRates | Obsta
         chances = tracer.chances(phase)
         if isinstance(chances, Obstacle):
             return chances
-        for own, (first, others) in enumerate(zip(chances.first, chances.others, strict=True)):
-            traced.of_states.append(_from_chances(formulas, own, first, others, len(rule.states)))
+        states = len(rule.states)
+        traced.of_states.extend(chances_of_changes(chances, each, states) for each in range(states))
         return traced
     transition: AnyTransition
     try:
@@ -63,7 +63,9 @@ def _checked(formulas: Formulas, rate: int) -> int:
     return formulas.choice(is_wrong, formulas.fault, formulas.node("max", formulas.zero, rate))
 
 
-def _from_chances(formulas: Formulas, own: int, first: Chances, others: Chances, states: int) -> list[int]:
+def chances_of_changes(traced: Traced, own: int, states: int) -> list[int]:
+    """The probability of becoming each state in a step. That of the own state is 0, or a fault."""
+    formulas, first, others = traced.formulas, traced.first[own], traced.others[own]
     early, late = ([each.get(target, formulas.zero) for target in range(states)] for each in (first, others))
     if first:
         rest = formulas.node("subtract", formulas.constant(1), _total(formulas, early))

@@ -4,12 +4,12 @@ import numpy as np
 from numpy import uint8, uint64
 
 from spatialeco.engine.jit import helper, inlined
-from spatialeco.engine.kernel.arrays import LATTICE, TABLE, Chunk, Plan, Scratch, Space
+from spatialeco.engine.kernel.arrays import LATTICE, SCREENED, Chunk, Plan, Scratch, Space
 from spatialeco.engine.kernel.counting.flights import room_in, show_flights_in_window
 from spatialeco.engine.kernel.counting.graphs import count_bundle
 from spatialeco.engine.kernel.counting.lattices import mark_window, sum_neighbors, unpack
 from spatialeco.engine.kernel.counting.rewiring import correct_for_rewiring, follows_lattice, look_along_edits
-from spatialeco.engine.kernel.counting.stencils import count_in_window, has_stencil, mark_wide_window, stencil_of
+from spatialeco.engine.kernel.counting.stencils import count_in_window, has_stencil, mark_wide_window
 from spatialeco.engine.kernel.deciding.shortcut import add_short_steps, start_short_keys
 from spatialeco.engine.kernel.tools.bits import HALF_BITS, LOWER_ONE, UPPER_ONE, both_halves, within
 from spatialeco.engine.kernel.tools.simd import add_halves
@@ -63,8 +63,7 @@ def mark_band(
         tally = tallies[number]
         if has_stencil(tally):
             codes, low = (scratch.shown[tally["flier"]], uint8(1)) if tally["flies"] else (state, tally["low"])
-            window = scratch.wide_windows[number]
-            mark_wide_window(space, stencil_of(space, tally), codes, low, tally["span"], first_row, end_row, window)
+            mark_wide_window(space, tally, codes, low, first_row, end_row, scratch.wide_windows[number])
     for pair in range(_pair_count(tallies)):
         lower, upper = _tallies_of(tallies, pair)
         if not (follows_lattice(space, lower) or follows_lattice(space, upper)):
@@ -116,7 +115,7 @@ def _add_counts_on_lattice(space: Space, plan: Plan, scratch: Scratch, state: np
                 correct_for_rewiring(space, graph, scratch.seen, chunk, tally["low"], tally["span"], scratch.counts)
             if is_short:
                 _add_short_steps(tally, own, scratch.counts, np.int64(0), chunk, scratch.short_keys)
-            elif plan.way == TABLE:
+            elif plan.way <= SCREENED:
                 _add_terms(plan.terms, tally, own, scratch.counts, chunk, scratch.keys)
             else:
                 _copy(scratch.counts, chunk, scratch.situations[number])
@@ -139,8 +138,8 @@ def _add_counts_in_graphs(
 def _add_counts_by_stencils(space: Space, plan: Plan, scratch: Scratch, state: np.ndarray, chunk: Chunk) -> None:
     for number in range(len(plan.tallies)):
         if has_stencil(plan.tallies[number]):
-            stencil, window = stencil_of(space, plan.tallies[number]), scratch.wide_windows[number]
-            count_in_window(space, stencil, window, chunk, scratch.run_sums, scratch.situations[number])
+            window = scratch.wide_windows[number]
+            count_in_window(space, plan.tallies[number], window, chunk, scratch.run_sums, scratch.situations[number])
             _add_counted(plan, number, scratch, state[chunk.first :], chunk)
 
 
@@ -151,7 +150,7 @@ def _add_counted(plan: Plan, number: int, scratch: Scratch, own: np.ndarray, chu
     if plan.shortcut[0]["is_open"]:
         _copy(counts, chunk, scratch.counts)
         _add_short_steps(tally, own, scratch.counts, np.int64(0), chunk, scratch.short_keys)
-    elif plan.way == TABLE:
+    elif plan.way <= SCREENED:
         _add_terms(plan.terms, tally, own, counts, chunk, scratch.keys)
 
 

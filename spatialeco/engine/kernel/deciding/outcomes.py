@@ -34,6 +34,13 @@ def decide(
         _settle(plan.thresholds, plan.shortcut[0], keys, places, tops, root, chunk, decided)
 
 
+@inlined
+def screen(plan: Plan, scratch: Scratch, tops: np.ndarray, chunk: Chunk, decided: np.ndarray) -> np.ndarray:
+    """Decide the sites that the table can, and return the places of the others."""
+    _look_up_with_top_bytes(plan.outcomes, scratch.keys, tops, chunk, scratch.entries, decided)
+    return scratch.entries[: _list_the_undecided(decided, chunk, scratch.entries)]
+
+
 @helper
 def _take_shortcut(
     shortcut: np.void,

@@ -4,7 +4,7 @@ import numpy as np
 from numpy import uint8, uint64
 
 from spatialeco.engine.jit import helper, inlined, kernel
-from spatialeco.engine.kernel.arrays import BATCH, SMALLEST_BATCH, TABLE, Chunk, Plan, Program
+from spatialeco.engine.kernel.arrays import BATCH, SMALLEST_BATCH, TABLE, Chunk, Plan, Program, Scratch
 from spatialeco.engine.kernel.deciding.formulas import (
     CHOSEN,
     DRAW,
@@ -14,7 +14,8 @@ from spatialeco.engine.kernel.deciding.formulas import (
     work_out,
 )
 from spatialeco.engine.kernel.deciding.rows import finish_table
-from spatialeco.engine.kernel.random import fill_draws, word
+from spatialeco.engine.kernel.random import fill_draws, whole_draw, word
+from spatialeco.engine.kernel.tools.simd import keep_scalar
 from spatialeco.engine.random import TRANSITION
 from spatialeco.rules.rule import OUTSIDE
 from spatialeco.rules.table import DRAW_RANGE
@@ -46,6 +47,8 @@ def refresh(plan: Plan, counts: np.ndarray, registers: np.ndarray) -> bool:
             for row in range(len(keys)):
                 plan.thresholds[keys[row], state] = threshold[row] if state < plan.states - 1 else DRAW_RANGE
     finish_table(plan, program.row_keys)
+    if not _twins_agree(plan):
+        plan.shortcut[0]["is_open"] = False
     return True
 
 
@@ -61,25 +64,86 @@ def decide_by_site(
     decided: np.ndarray,
 ) -> bool:
     """From each tally's counts in `situations`. False at a fault."""
-    draws, threshold, chosen = registers[DRAW], registers[THRESHOLD], registers[CHOSEN]
+    chosen = registers[CHOSEN]
     _work_out_shared(program, np.int64(BATCH), registers)
     for start in range(0, chunk.sites, BATCH):
         sites, states, out = min(BATCH, chunk.sites - start), own[start:], decided[start:]
         work_out(
             program.instructions, program.inputs, program.maps, chunk.first, situations, own, start, sites, registers
         )
-        if not begin_thresholds(program.first, program.others, states, sites, registers):
+        fill_draws(tops[start:], word(root, TRANSITION + 1), chunk.first + start, sites, registers[DRAW])
+        if not _choose(program.first, program.others, states, sites, registers):
             return False
-        fill_draws(tops[start:], word(root, TRANSITION + 1), chunk.first + start, sites, draws)
-        for i in range(sites):
-            chosen[i] = 0.0
-        for state in range(len(program.others) - 1):
-            next_threshold(program.first, program.others, state, states, sites, registers)
-            for i in range(sites):
-                chosen[i] += draws[i] >= threshold[i]
         for i in range(sites):
             out[i] = uint8(OUTSIDE) if states[i] == OUTSIDE else uint8(np.int32(chosen[i]))
     return True
+
+
+@helper
+def decide_the_rest(
+    program: Program,
+    scratch: Scratch,
+    places: np.ndarray,
+    own: np.ndarray,
+    tops: np.ndarray,
+    root: uint64,
+    chunk: Chunk,
+    decided: np.ndarray,
+) -> bool:
+    """Those at the `places` that a screen has left. False at a fault."""
+    registers, states, counts, low_stream = (
+        scratch.registers,
+        scratch.counts,
+        scratch.situations,
+        word(root, TRANSITION + 1),
+    )
+    draws, chosen, first = registers[DRAW], registers[CHOSEN], np.int64(0)
+    _work_out_shared(program, np.int64(BATCH), registers)
+    for start in range(0, len(places), BATCH):
+        some = places[start : start + BATCH]
+        for i in range(len(some)):
+            keep_scalar()
+            place = some[i]
+            states[i], draws[i] = own[place], whole_draw(tops[place], low_stream, chunk.first + place)
+            row = uint64(program.key_rows[scratch.keys[place]])
+            for tally in range(len(program.row_counts)):
+                counts[tally, i] = program.row_counts[tally, row]
+            for number in range(len(program.maps)):
+                scratch.gathered[number, i] = program.maps[number, uint64(chunk.first + place)]
+        work_out(
+            program.instructions, program.inputs, scratch.gathered, first, counts, states, first, len(some), registers
+        )
+        if not _choose(program.first, program.others, states, len(some), registers):
+            return False
+        for i in range(len(some)):
+            decided[some[i]] = np.int32(chosen[i])
+    return True
+
+
+@helper
+def _choose(first: np.ndarray, others: np.ndarray, own: np.ndarray, sites: int, registers: np.ndarray) -> bool:
+    """Once the chances and the draws are in their registers, put the next states in theirs. False at a fault."""
+    draws, threshold, chosen = registers[DRAW], registers[THRESHOLD], registers[CHOSEN]
+    if not begin_thresholds(first, others, own, sites, registers):
+        return False
+    for i in range(sites):
+        chosen[i] = 0.0
+    for state in range(len(others) - 1):
+        next_threshold(first, others, state, own, sites, registers)
+        for i in range(sites):
+            chosen[i] += draws[i] >= threshold[i]
+    return True
+
+
+@inlined
+def _twins_agree(plan: Plan) -> bool:
+    agree = True
+    for row in range(len(plan.program.twins)):
+        for state in range(plan.states):
+            agree &= (
+                plan.thresholds[plan.program.row_keys[row], state] == plan.thresholds[plan.program.twins[row], state]
+            )
+    return agree
 
 
 @inlined

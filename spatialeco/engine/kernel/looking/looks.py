@@ -18,6 +18,7 @@ from spatialeco.engine.kernel.looking.rates import (
     quick_key,
 )
 from spatialeco.engine.kernel.random import pick, step_root, word
+from spatialeco.engine.kernel.tools.bits import whole
 from spatialeco.engine.kernel.tools.simd import keep_apart
 from spatialeco.engine.random import LONGEST_STRETCH, LOOKED_AT, WAIT_AND_DRAW
 from spatialeco.rules.rule import OUTSIDE
@@ -38,7 +39,7 @@ def take_looks(
     step: int,
 ) -> int:
     """Change `state` and `counts` until the step ends or a formula fails. It returns how many sites were awake."""
-    root, awake, sites = step_root(seed, step), np.int64(0), 0
+    root, awake, sites = step_root(seed, step), whole(0), 0
     looked_at, waits_and_draws = word(root, LOOKED_AT), word(root, WAIT_AND_DRAW)
     for site in restless:
         awake = _wake(ground, notes, state, site, awake)
@@ -54,15 +55,15 @@ def take_looks(
     while left > 0:
         look += 1
         bits = word(waits_and_draws, look)
-        product *= (np.int64(bits >> uint64(32)) + 0.5) / DRAW_RANGE
+        product *= (whole(bits >> uint64(32)) + 0.5) / DRAW_RANGE
         if product < floor:
             left, product, floor = _new_stretch(left + math.log(product))
             if left <= 0:
                 break
-        site, draw = np.int64(pick(looked_at, look, awake)), np.int64(uint32(bits))
+        site, draw = whole(pick(looked_at, look, awake)), whole(uint32(bits))
         if not all_awake:
-            site = np.int64(notes.awake[uint64(site)])
-        own = np.int64(state[uint64(site)])
+            site = whole(notes.awake[uint64(site)])
+        own = whole(state[uint64(site)])
         if own == OUTSIDE:
             continue
         if draw < pacing.first_pair_draw:
@@ -79,7 +80,7 @@ def take_looks(
             pair = pair_that_happens(pacing, notes, state, site, other, draw - pacing.first_pair_draw)
             if pair == NO_PAIR:
                 continue
-            others_own, after, others_after = np.int64(state[other]), np.int64(FAULT), np.int64(FAULT)
+            others_own, after, others_after = whole(state[other]), whole(FAULT), whole(FAULT)
             if pair != FAULT:
                 after, others_after = pacing.pairs[pair]["one"], pacing.pairs[pair]["other"]
                 _change(state, counts, other, others_own, others_after)
@@ -137,7 +138,7 @@ def _wake(ground: Ground, notes: Notes, state: np.ndarray, site: int, awake: int
     for number in range(len(ground.graphs)):
         links = ground.graphs[number]
         for slot in range(slots_of(ground, links, site)):
-            cell, _ = neighbor(ground, links, site, slot, uint64(0), np.int64(0))
+            cell, _ = neighbor(ground, links, site, slot, uint64(0), whole(0))
             if cell != NO_CELL and state[cell] != OUTSIDE:
                 awake = _wake_one(notes, state, cell, awake)
     return awake

@@ -6,6 +6,7 @@ from numpy import uint32, uint64
 from spatialeco.engine.jit import helper, inlined
 from spatialeco.engine.kernel.looking.arrays import AMONG_ALL, IN_NETWORK, ON_LATTICE, Ground
 from spatialeco.engine.kernel.random import pick, word
+from spatialeco.engine.kernel.tools.bits import whole
 from spatialeco.engine.random import LINK, PARTNER
 
 NO_CELL = -1
@@ -13,7 +14,7 @@ NO_CELL = -1
 
 @inlined
 def row_and_column(site: int, columns: int) -> tuple[int, int]:
-    row = np.int64(uint32(site) // uint32(columns))  # which divides faster than 64 bits
+    row = whole(uint32(site) // uint32(columns))  # which divides faster than 64 bits
     return row, site - row * columns
 
 
@@ -32,18 +33,18 @@ def slots_of(ground: Ground, links: np.void, site: int) -> int:
 @inlined
 def neighbor(ground: Ground, links: np.void, site: int, slot: int, root: uint64, look: int) -> tuple[int, int]:
     """The cell, or NO_CELL; and its weight."""
-    cell, weight = np.int64(NO_CELL), np.int64(1)
+    cell, weight = whole(NO_CELL), whole(1)
     if links["kind"] == ON_LATTICE:
         step = ground.steps[links["first"] + slot]
         cell = _cell_at(step, site, ground.rows, ground.columns, ground.wrap_rows, ground.wrap_columns)
         weight = step["weight"]
     elif links["kind"] == AMONG_ALL:
-        cell = np.int64(pick(stream_of(root, look, PARTNER), slot, ground.rows * ground.columns))
+        cell = whole(pick(stream_of(root, look, PARTNER), slot, ground.rows * ground.columns))
     else:
         edge = ground.offsets[links["first"], site] + slot
-        cell = np.int64(ground.targets[edge])
+        cell = whole(ground.targets[edge])
         if ground.is_weighted:
-            weight = np.int64(ground.weights[edge])
+            weight = whole(ground.weights[edge])
     return cell, weight
 
 
@@ -67,8 +68,8 @@ def _wrapped(place: int, length: int, wraps: bool) -> int:
 @inlined
 def partner_of(ground: Ground, site: int, link_slots: int, root: uint64, look: int) -> int:
     """A neighbor, by its weight. A site with fewer than the most may get NO_CELL."""
-    links, left = ground.graphs[0], np.int64(pick(word(root, LINK), look, link_slots))
-    slot, slots, partner = 0, slots_of(ground, links, site), np.int64(NO_CELL)
+    links, left = ground.graphs[0], whole(pick(word(root, LINK), look, link_slots))
+    slot, slots, partner = 0, slots_of(ground, links, site), whole(NO_CELL)
     if not ground.is_weighted:  # then there is no need to walk there
         slot, left = left, 0
     while slot < slots and left >= 0:

@@ -9,7 +9,7 @@ from spatialeco.engine.kernel.deciding.formulas import work_out
 from spatialeco.engine.kernel.looking.arrays import IN_NETWORK, NO_ROUTINE, Ground, Notes, Pacing, Routines
 from spatialeco.engine.kernel.looking.neighbors import NO_CELL, neighbor, row_and_column, slots_of, stream_of
 from spatialeco.engine.kernel.random import pick, word
-from spatialeco.engine.kernel.tools.bits import within
+from spatialeco.engine.kernel.tools.bits import whole, within
 from spatialeco.engine.kernel.tools.simd import keep_apart, keep_scalar
 from spatialeco.engine.random import ORIGIN, STREAMS_PER_STATE, TAKE_OFF
 from spatialeco.rules.table import TOLERANCE
@@ -30,13 +30,13 @@ def work_out_rows(
     rates: np.ndarray,
 ) -> None:
     """The rates in each listed situation. Those of one own state follow each other."""
-    start = np.int64(0)
+    start = whole(0)
     while start < len(states):
-        own, batch = states[start], np.int64(1)
+        own, batch = states[start], whole(1)
         while batch < BATCH and start + batch < len(states) and states[start + batch] == own:
             batch += 1
         routine = instructions[starts[own] : starts[own + 1]]
-        work_out(routine, inputs, maps, np.int64(0), counts, states, start, batch, registers)
+        work_out(routine, inputs, maps, whole(0), counts, states, start, batch, registers)
         for row in range(batch):
             for target in range(rates.shape[1]):
                 rates[start + row, target] = registers[results[own, target], row]
@@ -80,7 +80,7 @@ def next_in_any_case(
 ) -> int:
     """The site's code after the look, or FAULT."""
     keep_apart()
-    own = key = np.int64(state[site])
+    own = key = whole(state[site])
     for number in range(len(pacing.tallies)):
         if pacing.strides[own, number]:
             counted = _count(ground, pacing.tallies[number], state, site, root, look)
@@ -100,7 +100,7 @@ def next_in_any_case(
 @inlined
 def pair_that_happens(pacing: Pacing, notes: Notes, state: np.ndarray, site: int, other: int, draw: int) -> int:
     """Its place in `pacing.pairs`; or NO_PAIR, or FAULT."""
-    both, total, found = np.int64(state[site]) * TOP_BYTES + state[other], 0.0, np.int64(NO_PAIR)
+    both, total, found = whole(state[site]) * TOP_BYTES + state[other], 0.0, whole(NO_PAIR)
     for number in range(pacing.first_pairs[both], pacing.first_pairs[both + 1]):
         routine, rate = pacing.pairs[number]["routine"], pacing.pairs[number]["rate"]
         if routine != NO_ROUTINE:
@@ -116,14 +116,14 @@ def pair_that_happens(pacing: Pacing, notes: Notes, state: np.ndarray, site: int
 @inlined
 def _follow(routines: Routines, routine: int, notes: Notes, state: np.ndarray, site: int) -> None:
     instructions = routines.instructions[routines.starts[routine] : routines.starts[routine + 1]]
-    first, batch = np.int64(0), np.int64(1)
+    first, batch = whole(0), whole(1)
     work_out(instructions, routines.inputs, routines.maps, site, notes.situation, state, first, batch, notes.registers)
 
 
 @inlined
 def _count(ground: Ground, tally: np.void, state: np.ndarray, site: int, root: uint64, look: int) -> int:
     links, cells, total = ground.graphs[tally["graph"]], ground.rows * ground.columns, 0
-    flies, streams = tally["flight"] >= 0, STREAMS_PER_STATE * np.int64(tally["low"])
+    flies, streams = tally["flight"] >= 0, STREAMS_PER_STATE * whole(tally["low"])
     take_offs = origins = uint64(0)
     if flies:
         take_offs, origins = stream_of(root, look, TAKE_OFF + streams), stream_of(root, look, ORIGIN + streams)
@@ -134,7 +134,7 @@ def _count(ground: Ground, tally: np.void, state: np.ndarray, site: int, root: u
             cell, weight = neighbor(ground, links, site, slot, root, look)
         if cell == NO_CELL:
             continue
-        if flies and np.int64(word(take_offs, cell) >> uint64(32)) < tally["flight"]:
-            cell = np.int64(pick(origins, cell, cells))
+        if flies and whole(word(take_offs, cell) >> uint64(32)) < tally["flight"]:
+            cell = whole(pick(origins, cell, cells))
         total += weight * within(state[cell], tally["low"], tally["span"])
     return total

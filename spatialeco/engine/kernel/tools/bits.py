@@ -3,9 +3,14 @@
 One more is spread over the kernel: `array[uint64(index)]` spares the test for an index that counts from the end.
 """
 
-from numpy import uint8, uint64
+from collections.abc import Callable
+from typing import Any
+
+from numpy import int64, uint8, uint64
 
 from spatialeco.engine.jit import inlined
+
+whole: Callable[[Any], Any] = int64  # any integer as a signed one, which mypy then lets stand for an int
 
 BYTE_BITS = 8
 WORD_BYTES = 8
