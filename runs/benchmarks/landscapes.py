@@ -11,7 +11,7 @@ import rivals
 from commands import QUICK
 from rivals import Timer
 
-from spatialeco import Cycle, Model, Patchy, Rule, Transition
+from spatialeco import Cycle, Gradient, Model, Patchy, Rule, Transition
 from spatialeco.models.predator_prey import PREDATOR_PREY
 
 SIDE, ROUNDS = 1000, 3 if QUICK else 9
@@ -41,6 +41,7 @@ def groups() -> list[dict[str, Timer]]:
         "a course": ours(BY_SHARES, 200, attack=Cycle(0.7, 0.9, 365)),
         "a map of attack": ours(BY_SHARES, 40, attack=Patchy(0.8, 0.1)),
         "a map of death": ours(BY_SHARES, 40, death=Patchy(0.2, 0.1)),
+        "a gradient of death, 0.05 to 0.6": ours(BY_SHARES, 40, death=Gradient(0.05, 0.6)),
         "both maps and a course": ours(
             BY_SHARES, 40, attack=Patchy(0.8, 0.1), death=Patchy(0.2, 0.1), migration=Cycle(0.4, 0.6, 365)
         ),

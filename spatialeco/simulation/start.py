@@ -12,8 +12,7 @@ from spatialeco.engine.planning.geometry import new_state
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.habitats.build import Built
 from spatialeco.habitats.files.contents import Options, Points, Raster, Upload
-from spatialeco.habitats.files.points.labels import is_unobserved, state_of
-from spatialeco.habitats.files.sheets.numbers import plain_label
+from spatialeco.habitats.files.points.labels import is_unobserved, state_named
 from spatialeco.rules.rule import OUTSIDE, Rule
 from spatialeco.rules.table import thresholds
 
@@ -84,16 +83,9 @@ def _from_column(rule: Rule, points: Points, labels: Mapping[str, str]) -> list[
 
 def _code_of(text: str, rule: Rule, labels: Mapping[str, str]) -> int | None:
     """A cell holds one of the user's labels, or a state's name, or its code, or nothing."""
-    labelled = state_of(text, labels)
-    if labelled is not None:
-        return rule.code(labelled)
-    meanings = {state.casefold(): code for code, state in enumerate(rule.states)}
-    for code, state in enumerate(rule.states):
-        # Beside labels, a number is more likely a count or an age than a code. Still, 0 is nothing.
-        if not labels or (code == 0 and state == rule.empty):
-            meanings[str(code)] = code
-    if plain_label(text) in meanings:
-        return meanings[plain_label(text)]
+    state = state_named(text, rule.states, rule.empty, labels)
+    if state is not None:
+        return rule.code(state)
     if rule.empty and is_unobserved(text):
         return rule.code(rule.empty)
     return None

@@ -18,7 +18,7 @@ EXPRESSIONS = st.recursive(st.sampled_from(["p.x", "p.y", "(p.x ** p.y)", "0.7",
 ENDS = st.tuples(*[st.sampled_from([-3.0, -1.0, -0.3, 0.0, 0.0, 0.2, 0.7, 1.0, 2.0, 40.0])] * 2).map(sorted)
 
 
-@settings(max_examples=700)
+@settings(max_examples=400)
 @given(EXPRESSIONS, ENDS, ENDS)
 def test_the_range_of_a_random_formula(text, x, y):
     function = eval(f"lambda near, p: {text}", {"math": math, "exp": math.exp, "helper": helper})

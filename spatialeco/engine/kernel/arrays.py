@@ -134,6 +134,7 @@ class Program(NamedTuple):
     row_states: np.ndarray
     row_counts: np.ndarray  # for each tally and row
     key_rows: np.ndarray  # if SCREENED, the row of each key
+    classes: np.ndarray  # and the class of each cell, by its values in the maps
     twins: np.ndarray  # for each row, the key that stands for it in the shortcut, if there is one
 
 

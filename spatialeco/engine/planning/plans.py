@@ -43,6 +43,7 @@ NO_PROGRAM = Program(
     row_states=np.empty(0, np.uint8),
     row_counts=np.empty((0, 0), np.int32),
     key_rows=_NO_NUMBERS,
+    classes=np.empty(0, np.uint8),
     twins=_NO_NUMBERS,
 )
 

@@ -154,9 +154,10 @@ class TracedPlan:
             self._laid = list(world.laid.values())
             maps = np.array([each.values for each in self._laid])
             self._plan = self._plan._replace(program=self._plan.program._replace(maps=maps))
+            self._spans = {}
         if self._is_screened and (spans := world.spans()) != self._spans:
-            table, self._spans = self._blueprint.table, spans
-            self._plan = screened(self._plan, self._blueprint.traced, tallies_of(table), table.key_count, spans)
+            self._plan = screened(self._plan, self._blueprint.traced, self._blueprint.table, world)
+            self._spans = spans
 
     def _with_present_shortcut(self) -> Plan:
         """Situations that are alike under these parameters share a key. The kernel closes it whenever they are not."""

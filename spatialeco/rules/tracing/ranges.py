@@ -97,7 +97,7 @@ def _power(a: Range, b: Range) -> Range:
 
 
 def _absolute(a: Range) -> Range:
-    return Range(np.maximum(0, np.maximum(a.low, -a.high)), np.maximum(-a.low, a.high))
+    return Range(abs(np.maximum(0, np.maximum(a.low, -a.high))), np.maximum(abs(a.low), abs(a.high)))
 
 
 def _modulo(a: Range, b: Range) -> Range:

@@ -37,8 +37,20 @@ def decide(
 @inlined
 def screen(plan: Plan, scratch: Scratch, tops: np.ndarray, chunk: Chunk, decided: np.ndarray) -> np.ndarray:
     """Decide the sites that the table can, and return the places of the others."""
-    _look_up_with_top_bytes(plan.outcomes, scratch.keys, tops, chunk, scratch.entries, decided)
+    _find_entries_by_class(
+        scratch.keys, plan.program.classes[chunk.first :], len(plan.program.key_rows), tops, chunk, scratch.entries
+    )
+    gather(plan.outcomes, scratch.entries, chunk.sites, decided)
     return scratch.entries[: _list_the_undecided(decided, chunk, scratch.entries)]
+
+
+@helper
+def _find_entries_by_class(
+    keys: np.ndarray, classes: np.ndarray, key_count: int, tops: np.ndarray, chunk: Chunk, entries: np.ndarray
+) -> None:
+    """Each class has a table of its own."""
+    for index in range(chunk.sites):
+        entries[index] = _entry(keys[index] + classes[index] * uint32(key_count), tops[index])
 
 
 @helper

@@ -101,15 +101,18 @@ def decide_the_rest(
     _work_out_shared(program, np.int64(BATCH), registers)
     for start in range(0, len(places), BATCH):
         some = places[start : start + BATCH]
+        for number in range(len(program.maps)):  # apart, so that many fetches from far off are under way at once
+            values, gathered = program.maps[number][chunk.first :], scratch.gathered[number]
+            for i in range(len(some)):
+                keep_scalar()
+                gathered[i] = values[some[i]]
         for i in range(len(some)):
             keep_scalar()
-            place = some[i]
-            states[i], draws[i] = own[place], whole_draw(tops[place], low_stream, chunk.first + place)
-            row = uint64(program.key_rows[scratch.keys[place]])
-            for tally in range(len(program.row_counts)):
-                counts[tally, i] = program.row_counts[tally, row]
-            for number in range(len(program.maps)):
-                scratch.gathered[number, i] = program.maps[number, uint64(chunk.first + place)]
+            states[i], draws[i] = own[some[i]], whole_draw(tops[some[i]], low_stream, chunk.first + some[i])
+        for tally in range(len(program.row_counts)):
+            for i in range(len(some)):
+                keep_scalar()
+                counts[tally, i] = program.row_counts[tally, uint64(program.key_rows[scratch.keys[some[i]]])]
         work_out(
             program.instructions, program.inputs, scratch.gathered, first, counts, states, first, len(some), registers
         )
