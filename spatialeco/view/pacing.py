@@ -18,9 +18,10 @@ def span(runs: Sequence[RunPane]) -> tuple[int, int]:
 
 def play(runs: Sequence[RunPane], steps: int, until: int | None, at_extinction: bool) -> str:
     """Returns why the runs have stopped, if they have."""
-    steps, now = _STEPS.read(steps), runs[0].run.steps
+    steps = _STEPS.read(steps)
     if not steps:
         return ""
+    now = _level(runs)
     end = -1 if until is None else _STEP.read(until)
     lost = _advance(runs, min(steps, end - now) if now < end else steps, at_extinction)
     if lost:
@@ -35,10 +36,15 @@ def seek(runs: Sequence[RunPane], to: int) -> str:
     goal = min(max(_STEP.read(to), first), last)
     for pane in runs:
         pane.jump_toward(goal)
-    level = max(pane.run.steps for pane in runs)
+    return _advance(runs, goal - _level(runs), at_extinction=False)
+
+
+def _level(runs: Sequence[RunPane]) -> int:
+    """Bring a run that is behind up to the other, and return their step. A jump, or a rule's fault, can part them."""
+    step = max(pane.run.steps for pane in runs)
     for pane in runs:
-        pane.advance(level - pane.run.steps)
-    return _advance(runs, goal - level, at_extinction=False)
+        pane.advance(step - pane.run.steps)
+    return step
 
 
 def _advance(runs: Sequence[RunPane], steps: int, at_extinction: bool) -> str:

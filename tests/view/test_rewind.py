@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from spatialeco import InputError, Model, watch
+from spatialeco import InputError, Model, Rate, Rule, Transition, watch
 from spatialeco.view.wire import news_in, packed_states
 from tests.view.sessions import by_its_python, link_of, menu_of, opened, paint, play, seek, state_of
 
@@ -77,6 +77,17 @@ def test_an_extinction_stops_both_runs_at_its_step_and_can_be_watched_again():
     while not (frame := session.on_frame(5000, until=777))["stopped"]:
         pass
     assert frame["step"] == 777 < session.on_frame(5, until=777)["step"]
+
+
+def test_two_runs_are_level_again_once_a_fault_in_one_is_mended():
+    late = Transition("moss", "empty", lambda near, p: 2 * p.death, when=lambda step, p: step == 4)
+    session = opened("size=5&b.death=0.9", model=Rule(["empty", "moss"], [late], parameters=[Rate("death", 0.1)]))
+    with pytest.raises(InputError, match="step 4"):
+        play(session, 20)
+    session.catch_up()
+    session.on_change(1, "death", 0.2)
+    play(session, 20)
+    assert [pane.run.steps for pane in session.panes] == [20, 20]
 
 
 def test_memory_stays_flat_and_a_long_run_still_rewinds():
