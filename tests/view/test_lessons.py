@@ -66,7 +66,10 @@ class Student:
 
     def experiment(self):
         """For each value, what was lost first, the number of runs with no loss, and the median time."""
+        title = self.page.locator(".eco-trials-title")
+        earlier = title.text_content()
         self.tab.click("Run each value 30 times")
+        expect(title).not_to_have_text(earlier)
         expect(self.page.get_by_text(re.compile(r"All \d+ runs have ended"))).to_be_visible(timeout=300_000)
         rows = [row.locator("th, td").all_inner_texts() for row in self.page.locator("tbody tr").all()]
         return {value: (lost, int(lasted), median.split("\n")[0]) for value, _, lost, lasted, median in rows}
@@ -173,7 +176,7 @@ def test_lesson_3_each_time_belongs_to_one_tau_and_times_grow_with_it(lesson):
     student.press("the experiment")
     found = student.experiment()
     medians = [float(found[tau][2]) for tau in "124"]
-    assert found["1"][0] == "wasp 30" and medians == sorted(medians) and found["16"][2] == "over 2000"
+    assert found["1"][0].split() == ["wasp", "30"] and medians == sorted(medians) and found["16"][2] == "over 2000"
     student.finish("Those runs are")
 
 
