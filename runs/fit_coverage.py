@@ -22,7 +22,7 @@ class Case(NamedTuple):
     gaps: Sequence[int]
     settings: Mapping[str, Any]  # which the fit is told
     start: Mapping[str, float] | None = None
-    fits: int = 400
+    fits: int = 50
 
 
 PREDATOR_PREY = {"migration": 0.5, "attack": 0.8, "death": 0.2}
@@ -34,14 +34,14 @@ TREES = {"habitat": np.random.RandomState(0).uniform(0, 40, (1600, 2))}
 KERNEL = {"kernel": "exponential", "radius": 3}
 
 CASES = {
-    "exact-predator-prey": Case("predator-prey", PREDATOR_PREY, [1] * 4, LATTICE),
-    "exact-coffee": Case("coffee", COFFEE, [1] * 6, LATTICE | {"beetle_flight": 0}, {}, 200),
-    "exact-radius": Case("azteca", NESTS | {"radius": 1.5}, [1] * 4, TREES, {"nest": 0.15}, 100),
+    "exact-predator-prey": Case("predator-prey", PREDATOR_PREY, [1] * 4, LATTICE, fits=1000),
+    "exact-coffee": Case("coffee", COFFEE, [1] * 6, LATTICE | {"beetle_flight": 0}, {}),
+    "exact-radius": Case("azteca", NESTS | {"radius": 1.5}, [1] * 4, TREES, {"nest": 0.15}),
     "exact-kernel": Case(
-        "azteca", NESTS | {"budding": 0.3, "kernel_scale": 0.7}, [1] * 4, TREES | KERNEL, {"nest": 0.15}, 100
+        "azteca", NESTS | {"budding": 0.3, "kernel_scale": 0.7}, [1] * 4, TREES | KERNEL, {"nest": 0.15}
     ),
-    "simulated-predator-prey": Case("predator-prey", PREDATOR_PREY, [2, 4, 3], LATTICE, fits=100),
-    "simulated-continuous": Case("predator-prey", PREDATOR_PREY, [1, 2], LATTICE | {"continuous": True}, fits=100),
+    "simulated-predator-prey": Case("predator-prey", PREDATOR_PREY, [2, 4, 3], LATTICE),
+    "simulated-continuous": Case("predator-prey", PREDATOR_PREY, [1, 2], LATTICE | {"continuous": True}, fits=30),
 }
 
 

@@ -30,10 +30,10 @@ class Residuals:
 
     def finding(self) -> str:
         far, blocks = self._counts()
-        verdict = "as chance allows" if self.fits else "so places differ in a way that the rule lacks"
+        verdict = "" if self.fits else " So places differ in a way that the rule lacks."
         return (
             f"{self.species} is over two standard errors from the rule in {far} of {blocks} blocks of the map, where "
-            f"about {_BY_CHANCE * blocks:.0f} would be by chance: {verdict}."
+            f"about {_BY_CHANCE * blocks:.0f} would be by chance.{verdict}"
         )
 
 

@@ -9,8 +9,10 @@ from functools import cache
 
 import numpy as np
 from scipy.optimize import least_squares
+from scipy.special import chdtri
 
 _NEAR_SHARE = 0.6  # of the runs. The second fit uses only those, nearest the data.
+_RULED_OUT = 1e-4  # a p-value
 _FOLDS = 10
 _TINY = 1e-9
 
@@ -71,6 +73,11 @@ class Emulator:
     def log_likelihood(self, point: np.ndarray) -> float:
         misfits = terms_of(point) @ self.coefficients
         return float(-misfits @ misfits / 2)
+
+    def allows(self, points: np.ndarray) -> np.ndarray:
+        """Whether each is anywhere near as good as the best."""
+        squares = ((terms_of(points) @ self.coefficients) ** 2).sum(axis=1)
+        return squares < chdtri(len(self.best), _RULED_OUT) - 2 * self.log_likelihood(self.best)
 
     def standard_errors(self) -> np.ndarray:
         """At the best point. None is much wider than the box."""

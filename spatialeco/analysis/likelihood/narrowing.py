@@ -15,10 +15,19 @@ from spatialeco.analysis.likelihood.profiles import profiles_of
 _FEWEST_RUNS, _RUNS_A_TERM, _RUNS_A_STATISTIC = 120, 8, 3  # in a round
 _LAST_ROUND = 5  # times as many
 _MOST_ROUNDS, _MOST_LAST_ROUNDS = 20, 3
+_SETTLED = 0.85  # the share of a round's points that it cannot rule out
+_CANDIDATES = 10  # for each run
 _REACH = 3.5  # standard errors, from the best point to the sides of the next box
 _MOST_SHRINKING, _MOST_GROWTH = 0.3, 2
 
-Simulate = Callable[[list[dict[str, float]]], np.ndarray]  # a row of statistics for each set of values
+_MOST_BATCHES, _FEWEST_TO_JUDGE, _ENOUGH = 12, 8, 0.8  # where the rule is impossible at some values
+
+# A row of statistics for each set of values. It is NaN where the rule is impossible.
+Simulate = Callable[[list[dict[str, float]]], np.ndarray]
+
+
+class SeldomPossible(Exception):
+    """The rule is impossible in nearly all of a box."""
 
 
 class _Box(NamedTuple):
@@ -28,6 +37,9 @@ class _Box(NamedTuple):
     def at(self, points: np.ndarray) -> np.ndarray:
         """From -1 and 1 to the box's own sides."""
         return self.low * (1 - points) / 2 + self.high * (1 + points) / 2
+
+    def points_of(self, places: np.ndarray) -> np.ndarray:
+        return (2 * places - self.low - self.high) / (self.high - self.low)
 
     def cut_to(self, other: "_Box") -> "_Box":
         return _Box(np.maximum(self.low, other.low), np.minimum(self.high, other.high))
@@ -51,6 +63,7 @@ class Narrowing:
     def __post_init__(self) -> None:
         self._logs = np.array([each.name in self.by_logs for each in self.ranges])
         self._whole = _Box(*(np.log(ends, out=ends, where=self._logs) for ends in bounds_of(self.ranges)))
+        self._earlier: list[tuple[_Box, Emulator]] = []
         self._design = qmc.Halton(len(self.ranges), rng=self.seed)
         terms = len(terms_of(self._whole.low))
         self._runs = max(_FEWEST_RUNS, _RUNS_A_TERM * terms, _RUNS_A_STATISTIC * len(self.observed))
@@ -58,7 +71,7 @@ class Narrowing:
     def estimates(self) -> Estimates:
         box, has_settled = self._settle()
         for _ in range(_MOST_LAST_ROUNDS):
-            found = self._within(box, self._round(box, _LAST_ROUND * self._runs))
+            found = self._within(box, emulate(*self._round(box, _LAST_ROUND * self._runs)))
             cut_below, cut_above = self._cut_short(box, found)
             if not (cut_below | cut_above).any():
                 break
@@ -70,14 +83,38 @@ class Narrowing:
     def _settle(self) -> tuple[_Box, bool]:
         box = self._whole
         for _ in range(_MOST_ROUNDS):
-            before, box = box, self._next_box(box, self._round(box, self._runs))
-            if box.is_much_like(before):
+            points, misses = self._round(box, self._runs)
+            emulator = emulate(points, misses)
+            self._earlier.append((box, emulator))
+            before, box = box, self._next_box(box, emulator)
+            if box.is_much_like(before) and emulator.allows(points).mean() > _SETTLED:
                 return box, True
         return box, False
 
-    def _round(self, box: _Box, runs: int) -> Emulator:
-        points = 2 * self._design.random(runs) - 1
-        return emulate(points, self.simulate([self._values(each) for each in box.at(points)]) - self.observed)
+    def _round(self, box: _Box, runs: int) -> tuple[np.ndarray, np.ndarray]:
+        """The points, and by how much each run missed the data. Runs that are impossible are made up for."""
+        points, misses = np.empty((0, len(self.ranges))), np.empty((0, len(self.observed)))
+        part = _Box(-np.ones(len(self.ranges)), np.ones(len(self.ranges)))
+        for _ in range(_MOST_BATCHES):
+            tried = self._plausible(box, part, runs)
+            missed = self.simulate([self._values(each) for each in box.at(tried)]) - self.observed
+            is_possible = ~np.isnan(missed[:, 0])
+            points, misses = np.vstack([points, tried[is_possible]]), np.vstack([misses, missed[is_possible]])
+            if len(points) >= _ENOUGH * runs:
+                return points, misses
+            if len(points) >= _FEWEST_TO_JUDGE:
+                margin = np.ptp(points, axis=0) / 4
+                part = _Box(points.min(axis=0) - margin, points.max(axis=0) + margin).cut_to(part)
+        raise SeldomPossible
+
+    def _plausible(self, box: _Box, part: _Box, count: int) -> np.ndarray:
+        """Points in a part of the box that no earlier round ruled out. So the runs follow a ridge that bends."""
+        points = part.at(2 * self._design.random(_CANDIDATES * count) - 1)
+        objections = np.zeros(len(points))
+        for earlier, emulator in self._earlier:
+            there = earlier.points_of(box.at(points))
+            objections += (np.abs(there) <= 1).all(axis=1) & ~emulator.allows(there)
+        return points[np.argsort(objections, kind="stable")[:count]]
 
     def _values(self, place: np.ndarray) -> dict[str, float]:
         return named(self.ranges, np.clip(np.exp(place, out=place.copy(), where=self._logs), *bounds_of(self.ranges)))

@@ -49,10 +49,10 @@ def stores_in(folder: Path, count: int, afresh: bool) -> list[Path]:
     return stores
 
 
-def write_results(found: Fit, folder: Path) -> None:
+def write_results(found: Fit, folder: Path, replaces_another: bool) -> None:
     fitted = found.spatialeco_parts
     folder.mkdir(parents=True, exist_ok=True)
-    for name in _NOT_ALWAYS_WRITTEN:  # by the fit that this one replaces
+    for name in _NOT_ALWAYS_WRITTEN if replaces_another else ():
         (folder / name).unlink(missing_ok=True)
     write_frame(folder / "estimates.csv", found.estimates.reset_index())
     for name, table in (("ranking.csv", found.ranking), ("scores.csv", found.scores)):

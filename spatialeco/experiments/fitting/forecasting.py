@@ -7,8 +7,9 @@ import pandas as pd
 
 from spatialeco.analysis.checks.forecasts import Forecast, cover_table, scores
 from spatialeco.analysis.likelihood.estimates import Estimates
+from spatialeco.errors import InputError
 from spatialeco.experiments.fitting.censuses.census import MISSING, Census
-from spatialeco.experiments.fitting.question.candidate import Candidate
+from spatialeco.experiments.fitting.question.candidate import Candidate, Values
 from spatialeco.experiments.sweeps.experiment import seed_of
 from spatialeco.experiments.sweeps.fingerprint import digest
 from spatialeco.habitats.generate import random_stream
@@ -24,8 +25,18 @@ def _runs(
     candidate: Candidate, found: Estimates, steps: Sequence[int], runs: int, seed: int
 ) -> Iterator[Iterator[np.ndarray]]:
     draws, key = found.draw(min(runs, _MOST_DRAWS), random_stream(seed, "rates")), digest([seed, "forecast"])
+    draws = [each for each in draws if _is_possible(candidate, each)] or [found.values]
     for run in range(runs):
         yield candidate.run_from(-1, steps, draws[run * len(draws) // runs], seed_of(key, run))
+
+
+def _is_possible(candidate: Candidate, values: Values) -> bool:
+    """A draw may give a chance over 1 in a situation that no census shows."""
+    try:
+        next(candidate.run_from(-1, [candidate.census.steps[-1] + 1], values, 0))
+    except InputError:
+        return False
+    return True
 
 
 def forecast(candidate: Candidate, found: Estimates, steps: int, runs: int, seed: int) -> Forecast:

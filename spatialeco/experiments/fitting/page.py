@@ -9,7 +9,7 @@ from spatialeco.analysis.checks.residuals import Residuals
 from spatialeco.analysis.checks.responses import Response
 from spatialeco.experiments.fitting.checking import REPLAYS
 from spatialeco.experiments.fitting.question.method import EXACT
-from spatialeco.experiments.fitting.result import Fit, as_shown, opening
+from spatialeco.experiments.fitting.result import Fit, as_shown, opening, shown_estimates
 from spatialeco.experiments.web_page import WebPage
 
 _INTERVALS = {
@@ -30,7 +30,8 @@ _REPLAYS = (
     "is Moran's I over the rule's own neighbors, which is 0 for a random scatter."
 )
 _ROUGH = (
-    "Over several steps, neighbors change together, so the first two checks are quicker to object than they should be."
+    "Over several steps neighbors change together, so this check and the next are quicker to object than they should "
+    "be. With unequal gaps the line also slopes if crowded sites come from the longer ones."
 )
 
 
@@ -41,8 +42,9 @@ def write_page(found: Fit, path: Path, forecast: Forecast | None = None) -> None
     checks, figures = found.checks, path.parent / "figures"
     page = WebPage(f"{found.spatialeco_parts.candidate.name}: the fit and its checks")
     _estimates(page, found)
+    of_responses = _RESPONSES if found.method == EXACT else f"{_RESPONSES} {_ROUGH}"
     sections = (
-        ("Change by the number of neighbors", _RESPONSES, checks.responses, fits.plot_responses, "neighbors"),
+        ("Change by the number of neighbors", of_responses, checks.responses, fits.plot_responses, "neighbors"),
         ("Residuals over the map", _RESIDUALS, checks.residuals, fits.plot_residuals, "residuals"),
         ("Runs from the first census", _REPLAYS, checks.replays, fits.plot_replays, "runs"),
     )
@@ -54,8 +56,6 @@ def write_page(found: Fit, path: Path, forecast: Forecast | None = None) -> None
             page.paragraph(explanation)
     if checks.obstacle:
         page.paragraph("", lead=checks.obstacle)
-    if found.method != EXACT:
-        page.paragraph(_ROUGH)
     if forecast:
         page.heading("Forecast")
         for line in str(forecast).splitlines():
@@ -67,7 +67,7 @@ def write_page(found: Fit, path: Path, forecast: Forecast | None = None) -> None
 def _estimates(page: WebPage, found: Fit) -> None:
     fitted = found.spatialeco_parts
     page.paragraph(opening(fitted))
-    page.table(as_shown(found.estimates.reset_index()))
+    page.table(shown_estimates(found))
     likelihood = f" Log-likelihood {found.log_likelihood:.2f}, AIC {found.aic:.2f}." if found.method == EXACT else ""
     page.paragraph(_INTERVALS[found.method == EXACT] + likelihood)
     reach = {name: value for name, value in found.onward.habitat.items() if name == "radius" or "kernel" in name}

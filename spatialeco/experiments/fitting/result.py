@@ -13,7 +13,7 @@ from spatialeco.analysis.likelihood.estimates import Estimates
 from spatialeco.experiments.fitting import forecasting
 from spatialeco.experiments.fitting.checking import Expected, check
 from spatialeco.experiments.fitting.question.candidate import Candidate, Values
-from spatialeco.experiments.fitting.question.method import Method
+from spatialeco.experiments.fitting.question.method import EXACT, Method
 from spatialeco.habitats.files.telling import already_told
 from spatialeco.rules.parameters import read_seed
 from spatialeco.simulation.fitted import Onward
@@ -98,7 +98,7 @@ class Fit(Checked):
     def __str__(self) -> str:
         lines = [opening(self.spatialeco_parts)]
         if len(self.estimates):
-            lines += ["", *_indented(as_shown(self.estimates.reset_index())), ""]
+            lines += ["", *_indented(shown_estimates(self)), ""]
         if self.log_likelihood is not None:
             lines.append(f"Log-likelihood {self.log_likelihood:.2f}, AIC {self.aic:.2f}.")
         lines += self.notes
@@ -120,10 +120,20 @@ def opening(fitted: Fitted) -> str:
     return f"{name} fitted to {len(census.dates)} censuses of {census.sites:,} sites\n{fitted.method}."
 
 
+def shown_estimates(found: Fit) -> pd.DataFrame:
+    """Those from runs would differ in the third digit with another seed."""
+    styles = {"estimate": ".6g", "low": ".4g", "high": ".4g"}
+    shown = {
+        name: [format(each, style if found.method == EXACT else ".3g") for each in found.estimates[name]]
+        for name, style in styles.items()
+    }
+    return pd.DataFrame({"parameter": found.estimates.index, **shown})
+
+
 def as_shown(table: pd.DataFrame) -> pd.DataFrame:
     """As text, with the digits that each column deserves."""
     styles = {"log_likelihood": ".2f", "aic": ".2f", "delta_aic": ".2f", "brier": ".5f", "log_loss": ".5f"}
-    styles |= {"estimate": ".6g", "low": ".4g", "high": ".4g", "sites": ","}
+    styles |= {"sites": ","}
     return pd.DataFrame({name: [format(each, styles.get(name, "")) for each in table[name]] for name in table})
 
 

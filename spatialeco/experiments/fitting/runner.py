@@ -32,6 +32,7 @@ from spatialeco.models.catalog import ModelName, find_rule
 from spatialeco.rules.parameters import Parameter, read_seed
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.variation.maps import Map
+from spatialeco.storage import check_output
 
 _HOLD_OUT = Parameter("hold_out", 0, whole=True)
 
@@ -87,13 +88,15 @@ def fit(
     with already_told(), tempfile.TemporaryDirectory() as scratch, closing(pool):
         methods = [choose_method(each, method) for each in candidates]
         _check_that_they_can_be_ranked(candidates, methods, held_out)
+        if folder and (methods[0].name == EXACT or not candidates[0].free):  # it has no runs to go on from
+            check_output(folder, overwrite)
         stores = storing.stores_in(folder or Path(scratch), len(candidates), afresh=overwrite)
         results = _fit_all(candidates, methods, stores, pool, seed, progress or (lambda done, total: None))
         if held_out:
             results = [replace(each, scores=score(each.candidate, each.found, held_out, seed)) for each in results]
         found = Fit(replace(results[0], rivals=results[1:]))
         if folder:
-            storing.write_results(found, folder)
+            storing.write_results(found, folder, overwrite)
     return found
 
 

@@ -36,6 +36,13 @@ def test_a_plant_with_no_row_was_not_observed(rows):
         assert fit("azteca", rows[25:], **BY_ROWS).missing == 25
 
 
+def test_an_unknown_label_is_named_by_its_own_line(rows):
+    table = rows.reset_index(drop=True).astype({"ants": object})
+    table.loc[4000, "ants"] = "gone"
+    with pytest.raises(InputError, match=f"line 4002, at {table.year[4000]}: Unknown azteca state 'gone'"):
+        fit("azteca", table, **BY_ROWS)
+
+
 def test_a_start_date_leaves_out_the_earlier(plants, rows):
     later = fit("azteca", plants, state_columns=YEARS[2:], radius=1.5).log_likelihood
     assert fit("azteca", rows, **BY_ROWS, start_date=2003).log_likelihood == pytest.approx(later)
@@ -58,11 +65,17 @@ def test_workbooks_semicolons_and_geojson(plants, height, here):
         assert fit("azteca", name, **WIDE).log_likelihood == height, name
 
 
+def test_a_data_frame_too_large_for_an_upload(plants, height, monkeypatch):
+    for module in ("habitats.files.read", "experiments.fitting.censuses.sources"):
+        monkeypatch.setattr(f"spatialeco.{module}.MAX_UPLOAD_CELLS", 1000)
+    assert fit("azteca", plants, **WIDE).log_likelihood == height
+
+
 def test_labels_and_marks_for_missing(plants):
     table = plants.astype(dict.fromkeys(YEARS, object))
     table[YEARS] = np.where(plants[YEARS] == 1, "7", "0")
     table.loc[3, "y2002"], table.loc[4, "y2002"] = "?", ""
-    with pytest.raises(InputError, match=r"at y2002, the plant of line 5: Unknown azteca state '\?'"):
+    with pytest.raises(InputError, match=r"census.csv, line 5, at y2002: Unknown azteca state '\?'"):
         fit("azteca", table, **WIDE, label={"7": "nest"})
     assert "The label * takes ?, 7 for nest" in str(fit("azteca", table, **WIDE, label={"0": "empty", "*": "nest"}))
     assert fit("azteca", table, **WIDE, label={"7": "nest", "?": "missing"}).missing == 2
@@ -118,6 +131,8 @@ def test_states_on_a_network():
         (["ndvi_20200301.tif", "ndvi_20200315.tif"], [2]),
         (["Jan 2020", "Apr 2020"], [3]),
         (["2020-01-01", "2020-01-04"], [3]),
+        (["40344", "40714", "41456"], [1, 2]),  # as a spreadsheet stores days
+        (["202011", "202102"], [3]),
         (["spring", "autumn"], [1]),
     ],
 )

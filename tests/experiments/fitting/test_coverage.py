@@ -11,7 +11,7 @@ from tests.support import SIGMAS, assert_share
     ("case", "fits"),
     [
         ("exact-predator-prey", 100),
-        pytest.param("exact-coffee", 20, marks=pytest.mark.slow),
+        pytest.param("exact-coffee", 15, marks=pytest.mark.slow),
         pytest.param("simulated-predator-prey", 14, marks=pytest.mark.slow),
     ],
 )

@@ -73,9 +73,12 @@ class Census:
         """A whole map to run from. A site that was missed is as it was last seen, or else first seen."""
         date %= len(self.dates)
         state = self.codes[date].copy()
+        missed = np.flatnonzero(state == MISSING)
         for other in (*range(date - 1, -1, -1), *range(date + 1, len(self.dates))):
-            np.copyto(state, self.codes[other], where=state == MISSING)
-        state[state == MISSING] = np.bincount(state[state < MISSING]).argmax()  # never seen: the commonest state
+            missed = missed[state[missed] == MISSING]
+            state[missed] = self.codes[other, missed]
+        if (never_seen := missed[state[missed] == MISSING]).size:
+            state[never_seen] = np.bincount(state[state < MISSING]).argmax()  # the commonest state
         return state.reshape(self.shape)
 
     def site_name(self, site: int) -> str:

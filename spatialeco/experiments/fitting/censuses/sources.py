@@ -1,6 +1,9 @@
 """What a table or a series of rasters holds for each site and date, still as it is written."""
 
+import atexit
 import os
+import shutil
+import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +14,8 @@ import pandas as pd
 
 from spatialeco.errors import InputError, brief
 from spatialeco.habitats.build import file_options
-from spatialeco.habitats.files.contents import Options, Points, Raster, Reading, Upload
+from spatialeco.habitats.files.contents import MAX_UPLOAD_CELLS, Options, Points, Raster, Reading, Upload
+from spatialeco.habitats.files.points.censuses import ABSENT
 from spatialeco.habitats.files.points.dates import in_order_of_time
 from spatialeco.habitats.files.read import identify, read_afresh
 from spatialeco.habitats.files.sheets.numbers import MISSING, plain_label
@@ -34,14 +38,14 @@ class Written:
     shape: tuple[int, ...]
     points: Points | None = None
     habitat: Mapping[str, Any] | None = None  # the settings that give a table's sites
+    lines: np.ndarray | None = None  # in a table's file, beside `cells`
     mapped: Sequence[tuple[str, Raster]] = ()  # the files of rasters that know where they lie
 
     def where(self, text: int) -> str:
         date, site = np.argwhere(self.cells == text)[0]
-        if self.points is None or self.points.lines is None:
+        if self.points is None or self.lines is None:
             return self.dates[date]
-        line = f"{self.points.unit.lower()} {self.points.lines[site]}"
-        return f"{self.points.file}, at {self.dates[date]}, the plant of {line}"
+        return f"{self.points.file}, {self.points.unit.lower()} {self.lines[date, site]}, at {self.dates[date]}"
 
     def mapped_habitat(self, is_site: np.ndarray) -> dict[str, Any] | None:
         """A raster's own file, if it has just these sites, so that maps of parameters can be laid over it."""
@@ -65,16 +69,19 @@ def from_table(source: Any, settings: Mapping[str, Any], state_columns: Sequence
     table, plants = reading.plants
     if state_columns is not None:
         dates, cells = _by_columns(table, state_columns)
+        lines = np.broadcast_to(table.sheet.lines[table.rows], cells.shape)
     else:
-        dates, cells = _by_rows(table, plants.of_rows, len(points.places), options)
+        dates, rows = _by_rows(table, plants.of_rows, len(points.places), options)
+        cells = np.where(rows == ABSENT, BLANK, table.cells(table.find(str(options.state_column)))[rows])
+        lines = table.sheet.lines[table.rows[rows]]
     basis = [each for each in reading.basis if not each.startswith("at the date")]
     what = ", ".join([counted(len(points.places), "plant"), *basis, f"at {len(dates)} dates"])
     warnings = tuple(each.partition(" If rows are repeated censuses")[0] for each in report.warnings)
     replace(report, what=what, warnings=warnings).tell()
     numbers, used = pd.factorize(cells.ravel())
     habitat = {name: settings[name] for name in FILE_OPTIONS if name in settings and name not in _OF_THE_STATES}
-    texts = table.sheet.texts_of(used)
-    return Written(dates, texts, numbers.reshape(cells.shape), cells.shape[1:], points, {"habitat": file, **habitat})
+    texts, habitat = table.sheet.texts_of(used), {"habitat": file, **habitat}
+    return Written(dates, texts, numbers.reshape(cells.shape), cells.shape[1:], points, habitat, lines)
 
 
 def _check_layout(options: Options, state_columns: Sequence[str] | None, settings: Mapping[str, Any]) -> None:
@@ -92,11 +99,20 @@ def _one_file(source: Any) -> str | Upload:
     if isinstance(source, list | tuple) and len(source) == 1:
         (source,) = source
     if isinstance(source, pd.DataFrame):
-        return Upload("census.csv", source.to_csv(index=False).encode())
+        data = source.to_csv(index=False).encode()
+        return Upload("census.csv", data) if source.size < MAX_UPLOAD_CELLS else _as_file(data)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Columns are read from one file or data frame, not {brief(source)}. Join the tables first.")
     identify(source)  # refuses a path that leads nowhere, as the user wrote it
     return str(Path(source).absolute())
+
+
+def _as_file(data: bytes) -> str:
+    """For what is too large to be read from memory. It lasts as long as this process."""
+    path = Path(tempfile.mkdtemp(), "census.csv")
+    atexit.register(shutil.rmtree, path.parent, ignore_errors=True)
+    path.write_bytes(data)
+    return str(path)
 
 
 def _by_columns(table: Table, names: Sequence[str]) -> tuple[list[str], np.ndarray]:
@@ -107,8 +123,8 @@ def _by_columns(table: Table, names: Sequence[str]) -> tuple[list[str], np.ndarr
 
 
 def _by_rows(table: Table, plant_of_row: np.ndarray, plants: int, options: Options) -> tuple[list[str], np.ndarray]:
-    """A plant with no row at some date was not observed then."""
-    assert options.time_column and options.state_column
+    """The dates, and each plant's row at each. One that has none was not observed then."""
+    assert options.time_column
     date_of_row, written = pd.factorize(table.cells(table.find(options.time_column)))
     names = [plain_label(text) for text in table.sheet.texts_of(written)]
     for number, name in enumerate(names):
@@ -117,11 +133,11 @@ def _by_rows(table: Table, plant_of_row: np.ndarray, plants: int, options: Optio
             raise InputError(f"{table.sheet.where(row)} has no {options.time_column}. Fill it in, or remove the row.")
     dates = list(dict.fromkeys(names))
     dates = in_order_of_time(dates) or dates
-    cells = np.full((len(dates), plants), BLANK)
+    rows = np.full((len(dates), plants), ABSENT)
     in_order = np.array([dates.index(name) for name in names])
-    cells[in_order[date_of_row], plant_of_row] = table.cells(table.find(options.state_column))
+    rows[in_order[date_of_row], plant_of_row] = np.arange(len(plant_of_row))
     first = dates.index(plain_label(options.start_date)) if options.start_date else 0
-    return dates[first:], cells[first:]
+    return dates[first:], rows[first:]
 
 
 def from_rasters(source: Any, settings: Mapping[str, Any], states: Sequence[str]) -> Written:

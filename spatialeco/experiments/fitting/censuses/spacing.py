@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -16,6 +16,8 @@ _STEPS_APART = Parameter("steps_apart", 1, low=1, high=100_000, whole=True)
 # Days in each, and by how many a gap may miss a whole number of them.
 _UNITS = {"a year": (365.25, 65), "a month": (30.44, 4), "a week": (7, 1), "a day": (1, 0.25)}
 _DAY_IN_A_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)(?!\d)")
+_MONTH_AS_A_NUMBER = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])")
+_SPREADSHEET_EPOCH, _SPREADSHEET_DAYS = datetime(1899, 12, 30), range(25_000, 55_000)  # from 1968 to 2050
 _NUMBER = re.compile(r"(?:^-)?\d+(?:[.,]\d+)?")
 _MEND = "Say how many steps lie between them with --steps-apart."
 
@@ -51,6 +53,10 @@ def _by_the_calendar(dates: Sequence[str]) -> Spacing | None:
     in_names = [_DAY_IN_A_NAME.search(date) for date in dates]
     if all(in_names):
         dates = ["-".join(found.groups()) for found in in_names if found]
+    elif all(_MONTH_AS_A_NUMBER.fullmatch(date) for date in dates):
+        dates = [f"{date[:4]}-{date[4:]}" for date in dates]
+    elif all(date.isdecimal() and int(date) in _SPREADSHEET_DAYS for date in dates):
+        dates = [str(_SPREADSHEET_EPOCH + timedelta(int(date))) for date in dates]
     elif all(_NUMBER.fullmatch(date) for date in dates):
         return None
     readings = [[(b - a) / timedelta(days=1) for a, b in pairwise(days)] for days in readings_of(dates)]

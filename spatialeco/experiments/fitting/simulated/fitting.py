@@ -1,15 +1,17 @@
 """Fitting one rule by simulation, with its runs done by the sweeps' workers and kept in their store."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from spatialeco.analysis.likelihood.estimates import Estimates
-from spatialeco.analysis.likelihood.narrowing import Narrowing
+from spatialeco.analysis.likelihood.narrowing import Narrowing, SeldomPossible
 from spatialeco.errors import InputError
 from spatialeco.experiments.fitting.censuses.census import Interval
 from spatialeco.experiments.fitting.question.candidate import Candidate, Values
@@ -43,6 +45,8 @@ class _Work:
     def run(self, task: Task) -> Outcome:
         try:
             return Outcome(self.statistics.of(self.candidate.run_between_censuses(task.varied, task.seed)).tolist())
+        except InputError:  # the rule is impossible at these values
+            return Outcome([])
         except (Exception, SystemExit) as error:
             return Outcome(error=error_text(error))
 
@@ -52,6 +56,7 @@ class SimulatedFitting:
         self._candidate, self._seed = candidate, seed
         self.usable = np.array([interval.seen_twice for interval in candidate.census.intervals()])
         self.runs = self.reused = 0
+        self._impossible: Values = {}  # values at which a run failed
         for each in candidate.free:
             if each.whole or (each.name == "radius" and len(candidate.census.shape) == 2):
                 raise InputError(
@@ -67,13 +72,42 @@ class SimulatedFitting:
         ranges = [with_finite_ends(each.within) for each in candidate.free]
         with writing(folder) as store:
             store.enter("fit", self._identity(), {})
-            return Narrowing(
-                lambda points: self._simulate(points, store, pool, progress),
-                Statistics(candidate).observed,
-                ranges,
-                LENGTHS,
-                self._seed,
-            ).estimates()
+            simulate = partial(self._simulate, store=store, pool=pool, progress=progress)
+            try:
+                found = Narrowing(simulate, self._statistics.observed, ranges, LENGTHS, self._seed).estimates()
+            except SeldomPossible:
+                raise self._seldom_possible() from None
+        return self._with_idle_parameters(found)
+
+    @cached_property
+    def _statistics(self) -> Statistics:
+        return Statistics(self._candidate)
+
+    def _run(self, values: Values) -> list[float]:
+        return self._statistics.of(self._candidate.run_between_censuses(values, self._seed)).tolist()
+
+    def _seldom_possible(self) -> InputError:
+        cause = ""
+        try:
+            self._run(self._impossible)
+        except InputError as error:
+            cause = f" {error}"
+        return InputError(
+            f"{self._candidate.name} is impossible at nearly all the values tried. Narrow the search with --free "
+            f"NAME=LOW:HIGH.{cause}"
+        )
+
+    def _with_idle_parameters(self, found: Estimates) -> Estimates:
+        """If a rate may be 0, then whatever acts only through it may be anything. No quadratic can show that."""
+        each = dict(found.each)
+        for (name, rate), (other, estimate) in permutations(found.each.items(), 2):
+            if rate.low == 0 and estimate.is_identified:
+                ends = estimate.within.low, estimate.within.high
+                with suppress(InputError):
+                    one, another = (self._run(found.values | {name: 0, other: end}) for end in ends)
+                    if one == another:
+                        each[other] = estimate._replace(low=ends[0], high=ends[1])
+        return replace(found, each=each)
 
     def _identity(self) -> dict[str, Any]:
         """What must stay the same for stored runs to be reused."""
@@ -103,11 +137,12 @@ class SimulatedFitting:
             for task, outcome in finished:
                 if outcome.error:
                     where = ", ".join(f"{name} = {value:.3g}" for name, value in task.varied.items())
-                    raise InputError(f"With {where}: {outcome.error} Or narrow the search with --free NAME=LOW:HIGH.")
+                    raise InputError(f"With {where}: {outcome.error}")
                 rows[task.replicate] = outcome.row
             progress(self.runs + len(rows), self.runs + len(points))
         self.runs += len(points)
-        return np.array([rows[run] for run in range(len(points))])
+        self._impossible = next((points[run] for run in sorted(rows) if not rows[run]), self._impossible)
+        return np.array([rows[run] or [np.nan] * len(self._statistics.observed) for run in range(len(points))])
 
     def expected(self, values: Values) -> Iterator[tuple[Interval, np.ndarray, np.ndarray]]:
         """For the sites of each interval, the share of runs in which each is in each state at its end."""
