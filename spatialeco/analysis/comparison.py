@@ -13,6 +13,7 @@ import pandas as pd
 
 from spatialeco.equations.derived.neighborhood import CannotDerive, neighborhood_of
 from spatialeco.equations.equations import Equations
+from spatialeco.equations.form import takes_the_seed
 from spatialeco.errors import InputError
 from spatialeco.habitats.settings import kernel_in
 from spatialeco.models.catalog import ModelName, counterpart, find_model, find_rule
@@ -101,6 +102,11 @@ def _on_both_clocks(setup: Setup, settings: Mapping[str, Any]) -> list[Setup]:
     if settings.get("continuous") is not None:
         raise InputError("With both clocks, continuous has nothing to choose. Leave one of the two out.")
     setup.rule.check_clock(continuous=False)
+    if setup.rule.continuous:
+        try:
+            Simulation(replace(setup, continuous=False), record=False).advance(1)
+        except InputError as error:
+            raise InputError(f"These rates cannot be run as chances, on the synchronous clock. {error}") from None
     return [replace(setup, continuous=continuous) for continuous in CLOCKS]
 
 
@@ -117,6 +123,8 @@ def _what_equations_omit(setup: Setup) -> list[str]:
             f"For the map of {' and '.join(maps)} they take classes of like sites. The mean field mixes the classes, "
             "and the pair approximation keeps them apart."
         )
+    if takes_the_seed(setup.values):
+        notes.append("Each run draws its own map or course. They follow the first run's; give it a seed to share one.")
     return notes
 
 

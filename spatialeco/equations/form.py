@@ -99,6 +99,10 @@ class Form(ABC):
     def course_values(self, times: np.ndarray) -> dict[str, list[float]]:
         """Of each parameter that follows a course."""
 
+    def completed(self, values: np.ndarray) -> np.ndarray:
+        """All the solver's variables, from those that the user sees."""
+        return values
+
     def freedom(self, point: np.ndarray) -> Freedom:
         return Freedom(list(range(len(point))), np.eye(len(point)))
 

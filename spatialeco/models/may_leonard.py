@@ -40,7 +40,7 @@ MAY_LEONARD = Rule(
         Preset(
             "too-mobile",
             "The spirals outgrow this small map, so the whole of it swings from one species to the next until only "
-            "one is left. Lower exchange to 0.3 and reset, and all three last.",
+            "one is left. Lower exchange to 0.3 and reset, and all three last far longer.",
             {"neighbors": 4, "size": 50, "exchange": 10},
             START,
         ),

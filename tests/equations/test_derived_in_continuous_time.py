@@ -55,7 +55,8 @@ def test_its_mean_field_is_logistic(approximation):
 
 def test_its_pair_approximation_rests_at_the_closed_form():
     equations = Equations("contact", approximation="pair", birth=2)
-    (stable,) = [each for each in equilibria(equations) if each.stability == "stable"]
+    bare, stable = equilibria(equations)
+    assert (bare.values["occupied"], bare.stability, stable.stability) == (0, "saddle", "stable")
     assert stable.values["occupied"] == pytest.approx(2 / 5)  # (3 birth - 4) / (3 birth - 1)
     assert len(stable.eigenvalues) == 2
     assert attractor(equations, transient=60, window=20).lyapunov == pytest.approx(stable.eigenvalues[0].real, rel=1e-4)
@@ -174,6 +175,7 @@ def test_the_commands(cli):
     assert set(pd.read_csv("out/persistence.csv").clock) == {"synchronous", "continuous"}
     assert json.loads(Path("out/run.json").read_text())["both_clocks"]
     assert "Pair needs continuous time" in cli("compare may-leonard --both-clocks", code=2).err
+    assert "cannot be run as chances" in cli("compare contact --both-clocks", code=2).err
     assert "Leave one of the two out" in cli("compare predator-prey --both-clocks --continuous", code=2).err
     cli("ode predator-prey --continuous --approximation pair --until 2.5 --no-verdict --out first")
     cli(json.loads(Path("first/run.json").read_text())["command"].removeprefix("spatialeco ") + " --no-verdict --out b")

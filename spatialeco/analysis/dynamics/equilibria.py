@@ -64,19 +64,17 @@ def search(equations: Equations) -> list[np.ndarray]:
 
 
 def _guesses(equations: Equations) -> np.ndarray:
-    start, random = equations.form.start, np.random.RandomState(0)
-    if not equations.form.solver.positive:
+    form, random = equations.form, np.random.RandomState(0)
+    start = form.start[: len(form.variables)]
+    if not form.solver.positive:
         distances = np.geomspace(0.1, 100, 2 * _STARTS)[:, None]
         return start + random.standard_normal((2 * _STARTS, len(start))) * distances
     present = _communities(len(start), random)
     usual = np.where(start > 0, start, start.max() or 1)
     guesses = present * usual * 10 ** random.uniform(*_DECADES, present.shape)
-    if len(start) > FEW:
-        guesses = np.concatenate([guesses, _visited(equations)])
-    if equations.form.holds_shares:
-        guesses = guesses[guesses[:, -len(equations.variables) :].any(axis=1)]
-        guesses /= guesses.sum(axis=1, keepdims=True)
-    return guesses
+    if form.holds_shares:
+        guesses = np.array([form.completed(shares / shares.sum()) for shares in guesses if shares.any()])
+    return np.concatenate([guesses, _visited(equations)]) if len(form.start) > FEW else guesses
 
 
 def _communities(count: int, random: np.random.RandomState) -> np.ndarray:

@@ -80,6 +80,9 @@ class DerivedForm(Form):
         rows = [dict(self._schedule.at(int(time)).courses) for time in times.tolist()]
         return {name: [row[name] for row in rows] for name in self.courses}
 
+    def completed(self, values: np.ndarray) -> np.ndarray:
+        return self._equations.start(values)
+
     def freedom(self, point: np.ndarray) -> Freedom:
         return self._equations.freedom(point)
 

@@ -17,6 +17,7 @@ from spatialeco.rules.variation.courses import OverTime
 from spatialeco.rules.variation.reading import as_given_to_rule, course_of
 
 _SURVEYED_STEPS = 6000
+_LONGEST_WAIT = 100_000  # for courses to end, before a `when` is surveyed
 
 
 class Moment(NamedTuple):
@@ -95,7 +96,8 @@ class Schedule:
 
     @cached_property
     def _loop(self) -> _Loop:
-        steps = range(self._courses_end + _SURVEYED_STEPS if self._rule.conditions else _SURVEYED_STEPS)
+        waiting = min(self._courses_end, _LONGEST_WAIT) if self._rule.conditions else 0
+        steps = range(waiting + _SURVEYED_STEPS)
         if self.courses and self._rule.conditions:
             phases = list(map(self._phase, steps, self._courses_on(steps)))
         else:
