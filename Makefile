@@ -28,7 +28,7 @@ docs: $(VENV)/.tools
 	$(BIN)/python runs/update_docs.py
 
 bench: $(VENV)/.tools
-	for name in kernel cliffs stages view outage sweep solver files fit; do $(BIN)/python runs/benchmarks/$$name.py $(ARGS) || exit; done
+	for name in kernel cliffs stages landscapes continuous view outage sweep solver files fit; do $(BIN)/python runs/benchmarks/$$name.py $(ARGS) || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

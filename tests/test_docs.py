@@ -41,6 +41,8 @@ def test_the_tutorial_runs_as_a_notebook(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["kernel", "cliffs", "stages", "view", "sweep", "solver", "files", "fit"])
+@pytest.mark.parametrize(
+    "name", ["kernel", "cliffs", "stages", "landscapes", "continuous", "view", "sweep", "solver", "files", "fit"]
+)
 def test_the_benchmarks_still_run(name):
     subprocess.run([sys.executable, ROOT / f"runs/benchmarks/{name}.py", "--quick"], check=True)

@@ -24,8 +24,8 @@ SIR = Rule(
     presets=[
         Preset(
             "outbreak",
-            "Scattered cases grow into rings of infection, which leave islands of hosts untouched. Lower infection to 4 "
-            "and reset: each case could infect four others, yet every outbreak dies out nearby.",
+            "Scattered cases grow into rings of infection, which leave islands of hosts untouched. Lower infection to "
+            "4 and reset: each case could infect four others, yet every outbreak dies out nearby.",
             {"neighbors": 4, "size": 200},
             {"infected": 0.001},
         ),
