@@ -1,4 +1,4 @@
-"""Which of the papers' results survive continuous time? python runs/two_clocks.py [ants] [coffee]
+"""Which of the papers' results survive continuous time? python runs/two_clocks.py [ants] [coffee] [controls]
 
 It prints the tables of docs/models/ants.md and coffee.md, in about three minutes.
 """
@@ -24,10 +24,12 @@ def print_row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def wasp_lost_at(model: str | Path, continuous: bool, tau: int, side: int, seed: int) -> float:
+def wasp_lost_at(model: str | Path, continuous: bool, tau: int, side: int, seed: int, beetles: bool = True) -> float:
     """From a community in which all five species are established, so that the opening steps play no part."""
     established = Model("coffee", tau=25, size=side, rng=seed)
     established.advance(1000)
+    if not beetles:
+        established.paint(established.state == established.rule.code("beetle"), "empty")
     options = {"start": established.state, "settle": 0, "stop_when_extinct": "wasp", "record": False}
     run = Model(model, tau=tau, continuous=continuous, rng=seed + RUNS, **options)
     run.advance(COFFEE_STEPS)
@@ -40,8 +42,13 @@ def coffee() -> None:
         for meaning, model in (("in one step of every tau", "coffee"), ("always, tau times more slowly", SLOW_ANTS)):
             times = [[wasp_lost_at(model, continuous, tau, 150, seed) for seed in range(RUNS)] for tau in TAUS]
             print_row(clock, meaning, *(f"{min(each):.0f} to {max(each):.0f}" for each in times))
+
+
+def controls() -> None:
+    """Is it the beetle, or a small lattice, that kills the wasp in continuous time?"""
+    print("At tau 25 with no beetles:", [wasp_lost_at("coffee", True, 25, 150, seed, False) for seed in range(RUNS)])
     for tau in (25, 200):
-        print(f"On 450 x 450 in continuous time, at tau {tau}: {wasp_lost_at('coffee', True, tau, 450, 0):.0f}")
+        print(f"On 450 x 450, at tau {tau}: {wasp_lost_at('coffee', True, tau, 450, 0):.0f}")
 
 
 def rounds(run: Model) -> np.ndarray:
@@ -80,6 +87,6 @@ def ants() -> None:
 
 
 if __name__ == "__main__":
-    for study in (ants, coffee):
+    for study in (ants, coffee, controls):
         if study.__name__ in (sys.argv[1:] or [study.__name__]):
             study()
