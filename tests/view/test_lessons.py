@@ -98,7 +98,6 @@ def as_told(model):
     return "\n".join(f"{name} lost at step {step}" for step, name in losses)
 
 
-@pytest.mark.slow
 def test_lesson_1_space_saves_a_good_predator_and_kills_a_poor_one(lesson):
     student = lesson(1)
     student.press("the lattice")
@@ -131,7 +130,6 @@ def test_lesson_1_space_saves_a_good_predator_and_kills_a_poor_one(lesson):
     student.finish("No, it kills it.")
 
 
-@pytest.mark.slow
 def test_lesson_2_the_loop_needs_its_flies_and_the_arms_lose_the_coexistence(lesson):
     student = lesson(2)
     for text in ("an ant and its parasitoid fly", "three species in a loop"):
@@ -156,7 +154,6 @@ def test_lesson_2_the_loop_needs_its_flies_and_the_arms_lose_the_coexistence(les
     student.finish("takes everything")
 
 
-@pytest.mark.slow
 def test_lesson_3_each_time_belongs_to_one_tau_and_times_grow_with_it(lesson):
     student = lesson(3)
     student.press("an unbroken field beside clumps of bushes")
@@ -180,7 +177,6 @@ def test_lesson_3_each_time_belongs_to_one_tau_and_times_grow_with_it(lesson):
     student.finish("Those runs are")
 
 
-@pytest.mark.slow
 def test_lesson_4_the_mean_field_keeps_a_predator_and_chaos_parts_two_solutions(lesson):
     student = lesson(4)
     student.press("a lattice with its equations")

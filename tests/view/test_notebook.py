@@ -4,7 +4,6 @@ import subprocess
 import sys
 
 import nbformat
-import pytest
 from playwright.sync_api import expect
 
 from tests.support import wait_until
@@ -17,7 +16,6 @@ CELLS = [
 ]
 
 
-@pytest.mark.slow
 def test_the_view_steps_a_model_that_was_made_in_a_notebook(new_page, tmp_path):
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python"}}
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)), metadata=kernel)

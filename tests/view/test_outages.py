@@ -34,7 +34,6 @@ def test_the_run_goes_on_after_a_drop_with_nothing_lost_or_done_twice(open_tab, 
         expect(tab.message).to_be_empty()
 
 
-@pytest.mark.slow
 def test_a_restart_is_told_and_the_set_up_is_restored_with_its_upload(open_tab, server):
     farm = np.tri(12, dtype=int)
     with served("--size", 10) as (_, address):

@@ -9,7 +9,6 @@ from urllib.parse import urlsplit
 import numpy as np
 import pandas as pd
 import psutil
-import pytest
 from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
@@ -248,7 +247,6 @@ def test_a_model_file_from_the_command_line(open_tab):
         tab.page.close()
 
 
-@pytest.mark.slow
 def test_ten_tabs_keep_running(open_tab):
     tabs = [open_tab(f"model=coffee&seed={seed}&view.speed=4") for seed in range(10)]
     for tab in tabs:

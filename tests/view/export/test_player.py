@@ -142,7 +142,6 @@ def test_hexagons_show_a_parameters_map_on_one_scale_and_the_season(open_file, c
     assert len(np.unique(steep)) == 16  # eight columns, and every other row is shifted by half of one
 
 
-@pytest.mark.slow
 def test_the_pages_button_gives_a_file_that_shows_what_the_page_showed(open_tab, open_file):
     tab = open_tab("model=predator-prey&size=6x9&seed=2")
     tab.click("Step", times=3)

@@ -5,7 +5,6 @@ from http.client import HTTPConnection
 from types import SimpleNamespace
 
 import psutil
-import pytest
 import segno
 from playwright.sync_api import expect
 
@@ -38,7 +37,6 @@ def test_a_script_is_compressed_once_for_all_who_can_take_it_and_again_when_it_c
     assert (again.status, again.body) == (304, b"")
 
 
-@pytest.mark.slow
 def test_the_first_load_is_under_two_megabytes(new_page, server):
     assert 500_000 < first_load(new_page(), server[1]) < 2_000_000
 

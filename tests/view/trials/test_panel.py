@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 from spatialeco import survival
@@ -16,7 +15,6 @@ def saved(tab, label):
     return Path(started.value.suggested_filename)
 
 
-@pytest.mark.slow
 def test_a_phone_varies_a_slider_cancels_and_takes_away_what_sweep_repeats(open_tab, cli):
     tab = open_tab("model=predator-prey&size=12&seed=1", viewport={"width": 390, "height": 844}, has_touch=True)
     status = tab.page.locator(".eco-trials-status")
