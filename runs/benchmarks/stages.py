@@ -32,6 +32,7 @@ MODELS = {
 }
 ROWS = 64
 SEED = 1
+NO_COURSES = np.empty((0, 0))
 SETS_OF_DRAWS = 16
 STEP = 61  # past the ants' settling, and not one on which they move in `coffee`
 STAGES = [
@@ -93,7 +94,8 @@ def works(name: str, settings: dict[str, Any]) -> dict[str, Callable[[], object]
     def whole_steps() -> None:
         start = new_state(CHUNK)
         start[:] = state
-        advance(space, (plan, plan), schedule, scratch, start, spare, SEED, STEP, 0, space.rows, watched, totals)
+        plans, rows = (plan, plan), (0, space.rows)
+        advance(space, plans, schedule, NO_COURSES, scratch, start, spare, SEED, STEP, *rows, watched, totals)
 
     return {label: one_stage(stage) for stage, label in enumerate(STAGES)} | {WHOLE: whole_steps}
 
