@@ -102,7 +102,8 @@ def _one_file(source: Any) -> str | Upload:
         data = source.to_csv(index=False).encode()
         return Upload("census.csv", data) if source.size < MAX_UPLOAD_CELLS else _as_file(data)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"Columns are read from one file or data frame, not {brief(source)}. Join the tables first.")
+        given = f"{len(source)} of them" if isinstance(source, list | tuple) else brief(source)
+        raise InputError(f"Columns are read from one file or data frame, not {given}. Join the tables first.")
     identify(source)  # refuses a path that leads nowhere, as the user wrote it
     return str(Path(source).absolute())
 
