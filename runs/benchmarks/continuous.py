@@ -1,7 +1,7 @@
 """Continuous time against its rivals: python runs/benchmarks/continuous.py [--quick]
 
 All run the contact process with 4 neighbors and a birth rate of 2, on one thread. An event is a birth or a death.
-EoN is used if it is installed.
+EoN is used if it is installed. Take version 1.2: the Gillespie simulation of 2.0 copies a list at each event.
 """
 
 import time
@@ -91,15 +91,15 @@ def plain_loop(side: int) -> Timer:
     return timer
 
 
-def eon(side: int) -> Timer:
+def eon(side: int, method: str) -> Timer:
     import EoN
 
-    graph = nx.grid_2d_graph(side, side, periodic=True)
-    infected = list(map(tuple, np.argwhere(settled(side).state).tolist()))
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side, periodic=True))
+    infected = np.flatnonzero(settled(side).state).tolist()
 
     def timer() -> float:
         began = time.perf_counter()
-        times, *_ = EoN.Gillespie_SIS(graph, BIRTH / 4, 1, initial_infecteds=infected, tmax=10)
+        times, *_ = getattr(EoN, method)(graph, BIRTH / 4, 1, initial_infecteds=infected, tmax=3)
         return (time.perf_counter() - began) / len(times)
 
     return timer
@@ -129,7 +129,7 @@ if __name__ == "__main__":
     for side in SIDES:
         timers = {"spatialeco": ours(side), "the plain loop": plain_loop(side)}
         if side == SIDES[0] and find_spec("EoN"):
-            timers["EoN"] = eon(side)
+            timers |= {f"EoN's {method}": eon(side, method) for method in ("Gillespie_SIS", "fast_SIS")}
         own, *others = measured(timers)
         ratios = [f"{name}: {np.median(each / own):.3g}" for name, each in zip(list(timers)[1:], others, strict=True)]
         print(f"| {side} | {1e9 * np.median(own):.0f} | {', '.join(ratios)} |")

@@ -15,7 +15,7 @@ YEARS = [f"y{year}" for year in range(5)]
 
 def plants(sites: int, folder: Path) -> list[object]:
     """As dense as the farm's trees. It returns the words that name the censuses."""
-    places = np.random.RandomState(0).uniform(0, 6 * sites**0.5, (sites, 2)).round(2)
+    places = np.random.RandomState(0).uniform(0, 6 * sites**0.5, (sites, 2)).round(4)
     model = Model("azteca", habitat=places, radius=10, start={"nest": 0.05}, rng=1)
     states = {year: model.state for year in YEARS if len(model.advance(1))}
     pd.DataFrame(places, columns=["x", "y"]).assign(**states).to_csv(folder / "plants.csv", index=False)
