@@ -15,7 +15,7 @@ from spatialeco.equations.derived.neighborhood import CannotDerive, neighborhood
 from spatialeco.equations.equations import Equations
 from spatialeco.equations.form import takes_the_seed
 from spatialeco.errors import InputError
-from spatialeco.habitats.settings import kernel_in
+from spatialeco.habitats.weights import kernel_in
 from spatialeco.models.catalog import ModelName, counterpart, find_model, find_rule
 from spatialeco.rules.parameters import Parameter, Switch
 from spatialeco.rules.rule import Rule

@@ -14,8 +14,8 @@ from spatialeco.habitats.adjacency import Adjacency
 from spatialeco.habitats.files.contents import Contents, Distances, Options, Points, Raster, Reading, Upload
 from spatialeco.habitats.files.telling import Report
 from spatialeco.habitats.habitat import Graph, Habitat, Lattice, WellMixed
-from spatialeco.habitats.settings import FILE_OPTIONS, OF_REACH, is_generated, kernel_in, resolve
-from spatialeco.habitats.weights import DispersalKernel
+from spatialeco.habitats.settings import FILE_OPTIONS, OF_REACH, is_generated, resolve
+from spatialeco.habitats.weights import DispersalKernel, kernel_in
 
 _OF_RASTERS = ("habitat_value", "wrap")
 _OF_DISTANCES = ("radius", "species_radius", "kernel")

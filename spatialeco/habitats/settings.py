@@ -8,10 +8,10 @@ from typing import Any
 
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.habitats.files.wording import SEPARATORS
-from spatialeco.habitats.weights import KERNELS, DispersalKernel
 from spatialeco.rules.parameters import Parameter, Rate, Switch
 
 KINDS = ("lattice", "clustered", "small-world", "clustered-small-world", "well-mixed")
+KERNELS = ("exponential", "gaussian", "power")
 MAX_CELLS = 1_000_000_000
 _MOST_DIGITS = 19
 
@@ -228,10 +228,3 @@ def _with_whole_kernel(settings: dict[str, Any], given: Mapping[str, Any]) -> di
     if kernel == "power":
         settings.setdefault("kernel_power", KERNEL_POWER.default)
     return settings
-
-
-def kernel_in(settings: Mapping[str, Any]) -> DispersalKernel | None:
-    if settings.get("kernel", "none") == "none":
-        return None
-    power = settings.get("kernel_power", KERNEL_POWER.default)
-    return DispersalKernel(settings["kernel"], settings["kernel_scale"], power)

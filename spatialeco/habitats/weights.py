@@ -4,11 +4,14 @@ Weights are rounded to whole grains, so that their sums are exact in any order, 
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-KERNELS = ("exponential", "gaussian", "power")
+from spatialeco.habitats.settings import KERNEL_POWER
+
 MOST_GRAINS = 2**30  # about so many make up the heaviest neighborhood
 
 
@@ -31,6 +34,13 @@ class DispersalKernel:
         if self.shape == "gaussian":
             return np.exp(-(scaled**2) / 2)
         return (1 + scaled) ** -float(self.power)
+
+
+def kernel_in(settings: Mapping[str, Any]) -> DispersalKernel | None:
+    if settings.get("kernel", "none") == "none":
+        return None
+    power = settings.get("kernel_power", KERNEL_POWER.default)
+    return DispersalKernel(settings["kernel"], settings["kernel_scale"], power)
 
 
 def grain_for(heaviest_total: float) -> float:

@@ -23,7 +23,7 @@ def test_list(cli):
 def test_help_and_list_import_nothing_heavy():
     code = "import sys, spatialeco.cli as c; c.app(['list'], standalone_mode=False); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"numba", "mesa", "pandas", "scipy", "matplotlib", "solara"} & set(modules)
+    assert not {"numpy", "numba", "mesa", "pandas", "scipy", "matplotlib", "solara"} & set(modules)
 
 
 @pytest.mark.parametrize("engine", ["kernel", "agents"])

@@ -8,8 +8,9 @@ import numpy as np
 from spatialeco.errors import InputError
 from spatialeco.habitats.build import build
 from spatialeco.habitats.habitat import Lattice
-from spatialeco.habitats.settings import is_generated, kernel_in
+from spatialeco.habitats.settings import is_generated
 from spatialeco.habitats.stencil import stencil_of
+from spatialeco.habitats.weights import kernel_in
 from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import ByState, Near
 from spatialeco.rules.parameters import Values

@@ -9,7 +9,6 @@ from spatialeco.equations.derived import APPROXIMATIONS
 from spatialeco.equations.equations import Equations
 from spatialeco.experiments.recipes import exact_text
 from spatialeco.habitats import settings
-from spatialeco.habitats.weights import KERNELS
 from spatialeco.models.catalog import GROUPS
 from spatialeco.rules.parameters import Parameter, Switch
 from spatialeco.rules.rule import Rule
@@ -128,7 +127,7 @@ def _neighborhood(habitat: Mapping[str, Any]) -> list[Field]:
     radius = f"{habitat['radius']:.15g}" if "radius" in habitat else ""
     fields += [
         _text("radius", radius, "the distance within which sites are neighbors") | {"brief": radius or "none"},
-        _one_of("kernel", habitat.get("kernel", "none"), ["none", *KERNELS]),
+        _one_of("kernel", habitat.get("kernel", "none"), ["none", *settings.KERNELS]),
         _text("species_radius", radii_text(habitat.get("species_radius", {})), "as in beetle=4"),
     ]
     reach = {"kernel_scale": (habitat.get("radius", 1) / 20, habitat.get("radius", 1)), "kernel_power": (0, 6)}
