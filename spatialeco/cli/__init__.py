@@ -21,7 +21,7 @@ from spatialeco.cli.commands import (
     sweep,
     view,
 )
-from spatialeco.cli.files import telling_of_files
+from spatialeco.cli.notices import tell_of_compiling, telling_of_files
 from spatialeco.errors import InputError
 
 app = typer.Typer(
@@ -64,6 +64,7 @@ def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a legacy console has no τ
     warnings.formatwarning = _plain_warning
+    tell_of_compiling()
     try:
         with telling_of_files():
             app(prog_name="spatialeco")

@@ -1,4 +1,4 @@
-"""Printing how each file was read."""
+"""Printing how each file was read, and why a first run waits."""
 
 import logging
 import sys
@@ -54,3 +54,11 @@ def telling_of_files() -> Iterator[None]:
     finally:
         LOG.removeHandler(printer)
         LOG.setLevel(level)
+
+
+def tell_of_compiling() -> None:
+    """Only to someone who waits at a terminal, so that a script's log is the same at each run."""
+    if sys.stderr.isatty():
+        log = logging.getLogger("spatialeco.compiling")
+        log.addHandler(_Printer())
+        log.setLevel(logging.INFO)

@@ -8,6 +8,7 @@ processes need no lock, even on different machines that share a home folder.
 
 import hashlib
 import inspect
+import logging
 import os
 import pickle
 import sys
@@ -25,6 +26,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
+_LOG = logging.getLogger("spatialeco.compiling")
 _SHARED_SOURCES = [Path(__file__).with_name(name) for name in ("code_cache.py", "jit.py", "random.py")]
 _KERNEL = Path(__file__).with_name("kernel")
 _NAME_LENGTH = 24  # hex digits of a digest; Windows limits the length of a path
@@ -40,6 +42,12 @@ class CodeCache(NullCache):
         self._folder = _folder_for(_package_of(Path(inspect.getfile(function))))
 
     def load_overload(self, argument_types: object, context: Any) -> CompileResult | None:
+        stored = self._stored(argument_types, context)
+        if stored is None:
+            _LOG.info("Compiling for this machine, which can take most of a minute. Later runs need not wait.")
+        return stored
+
+    def _stored(self, argument_types: object, context: Any) -> CompileResult | None:
         if self._folder is None:
             return None
         context.refresh()

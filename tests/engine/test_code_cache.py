@@ -40,6 +40,12 @@ def test_code_is_compiled_once_for_each_type(start):
     assert [start(1)(10), start(2)(10), start(3)(0.5), start(4)(0.5), start(5)(10)] == [11, 11, 3.5, 3.5, 11]
 
 
+def test_only_a_wait_for_the_compiler_is_announced(start, caplog):
+    with caplog.at_level("INFO", "spatialeco.compiling"):
+        start(1)(10), start(2)(10)
+    assert [message.split()[0] for message in caplog.messages] == ["Compiling"]
+
+
 def one_bit_changed(content):
     middle = len(content) // 2
     return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]

@@ -40,7 +40,7 @@ def view(
             settings = {"size": OPENING_SIZE}
         model, preset = OPENING_MODEL, preset or OPENING_PRESET
     given = _given(model, preset, options.starting_of(start, start_file, settings), seed, set_, settings)
-    _say("Getting ready. The first time, this compiles for some seconds.")
+    _say("Getting ready.")
     from spatialeco.view.choices.menu import Menu
     from spatialeco.view.serving.server import serve
 
