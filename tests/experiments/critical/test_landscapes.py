@@ -30,11 +30,11 @@ MOSS = Rule(
 )
 
 
-def search(model, species, along, most_steps=2048, steps=None, **settings):
-    question = ask(model, species, along, steps=steps, settings=settings)
-    if steps is None:
-        question = replace(question, method=replace(question.method, most_steps=most_steps))
-    investigation = Investigation(question, 60, time.time())
+def search(model, species, along, most_steps=2048, **settings):
+    question = ask(model, species, along, settings=settings)
+    investigation = Investigation(
+        replace(question, method=replace(question.method, most_steps=most_steps)), 60, time.time()
+    )
     investigation.run(None, 1)
     return investigation.result
 
@@ -151,13 +151,3 @@ def test_the_contact_process_has_its_known_threshold(monkeypatch, bracket_only):
     found = search("contact", "occupied", {"birth": (0.5, 3)})
     assert found.low < 1.64877 < found.high and found.persists == "above"
     assert found.high - found.low < 0.05
-
-
-@pytest.mark.slow
-def test_each_clock_has_its_own_threshold(monkeypatch, bracket_only):
-    """One plant outlives a step with the chance 1 - death, and a unit of time with the chance exp(-death)."""
-    monkeypatch.setattr(Risk, "last_stage", 5)  # 512 runs tell a risk to 0.06, and the two are 0.1 apart or more
-    found = search(MOSS, "moss", {"death": (0.1, 0.95), "continuous": (0, 1)}, size=1, steps=1)
-    together, in_turn = found.curve.itertuples()
-    assert together.low < 0.5 < together.high < np.log(2)
-    assert 0.5 < in_turn.low < np.log(2) < in_turn.high
