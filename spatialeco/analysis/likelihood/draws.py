@@ -41,4 +41,6 @@ def _shape(profiles: Sequence[Profile]) -> np.ndarray:
     np.fill_diagonal(correlation, 1)
     variances, axes = np.linalg.eigh((correlation + correlation.T) / 2)
     errors = np.where(is_bounded, widths / (2 * math.sqrt(2 * DROP)), 0)
-    return errors[:, None] * axes * np.sqrt(np.maximum(variances, 0.01))
+    # Which way an axis points can hang on a processor's last bit. Turning back from the axes cancels that.
+    root = (axes * np.sqrt(np.maximum(variances, 0.01))) @ axes.T
+    return errors[:, None] * root

@@ -1,12 +1,14 @@
 import math
+from itertools import product
 
 import numpy as np
 import pytest
 
+from spatialeco.analysis.likelihood.draws import draw_near
 from spatialeco.analysis.likelihood.estimates import estimates_at
 from spatialeco.analysis.likelihood.narrowing import Narrowing
 from spatialeco.analysis.likelihood.peak import Range, find_peak
-from spatialeco.analysis.likelihood.profiles import profiles_of
+from spatialeco.analysis.likelihood.profiles import Profile, profiles_of
 from tests.support import assert_share
 
 ENDLESS = [Range("a", 0, -math.inf, math.inf), Range("b", 0, -math.inf, math.inf)]
@@ -29,6 +31,18 @@ def test_profiles_and_draws_of_a_slanting_normal():
     # A thousand independent draws would have errors of 0.022 and 0.003.
     assert draws.std(axis=0) / errors == pytest.approx([1, 1], abs=0.09)
     assert np.corrcoef(draws.T)[0, 1] == pytest.approx(0.95, abs=0.012)
+
+
+def test_a_seeds_draws_do_not_hang_on_the_last_bits_which_differ_between_processors():
+    def draws(noise):
+        """a and b make up for each other, and c is tied to them by the noise alone, as a loss is to two gains."""
+        moves = np.array([[1, -0.3, noise[0]], [-0.3, 1, noise[1]], [*noise, 1]])
+        profiles = [Profile(-1, 1, (-move, move)) for move in moves]
+        return draw_near(peak, profiles, 20, np.random.RandomState(0))
+
+    peak = find_peak(lambda point: -(point @ point) / 2, [Range(name, 0, -9, 9) for name in "abc"])
+    for noise in product([-1e-9, 2e-9], repeat=2):
+        assert draws(noise) == pytest.approx(draws((0, 0)), abs=1e-6)
 
 
 def test_an_interval_with_no_end():
