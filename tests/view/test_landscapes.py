@@ -174,6 +174,15 @@ def test_a_map_is_laid_painted_and_seen_on_hexagons_in_the_browser(open_tab):
     assert painted == [[2, 4], [2, 5], [3, 3], [3, 4], [3, 5], [4, 4], [4, 5]]
 
 
+def test_a_maps_key_is_in_the_legend_which_a_projector_keeps(open_tab):
+    tab = open_tab("model=predator-prey&size=8&death=gradient(0.1, 0.7)&view.projector=1")
+    key = tab.page.locator(".eco-map-key")
+    expect(key).to_be_visible()
+    expect(key).to_have_text("death 0.1 0.7")
+    tab.field("how death varies").select_option(index=0)
+    expect(key).to_be_hidden()
+
+
 def test_a_start_from_a_file_stays_in_links_without_its_name(here):
     np.save("census.npy", np.eye(6, dtype=int))
     menu = Menu(Setup.resolve("predator-prey", None, "census.npy", 1, {"death": 0.3}))

@@ -139,7 +139,6 @@ class Player {
     this.drawnMaps = maps;
     const chosen = maps.map((each) => each[this.underlay.name]);
     for (const [index, laid] of chosen.entries()) this.views[index].showMap(laid, this.underlay.isAlone);
-    this.underlay.showKey(chosen.find(Boolean));
   }
 
   async run() {

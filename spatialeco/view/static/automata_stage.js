@@ -80,7 +80,6 @@ export class AutomataStage {
     this.staleMaps = false;
     const found = name ? await this.app.ask("maps", { name }) : null;
     this.views.forEach((view, index) => view.showMap(found?.[index], isAlone));
-    this.underlay.showKey(found?.find(Boolean));
   }
 
   restoreHabitat() {

@@ -4,7 +4,7 @@ import { MapView } from "./map.js";
 import { OUTSIDE } from "./map_picture.js";
 import { RunPlots } from "./run_plots.js";
 import { changesOnTheWay } from "./shell/titles.js";
-import { Underlay } from "./variation/underlay.js";
+import { keyOf, Underlay } from "./variation/underlay.js";
 
 const PLOTS_EVERY_MS = 45;
 
@@ -26,6 +26,7 @@ export class RunView {
     this.map.element.append(this.news);
     this.title = h("span");
     this.legend = h("div", { class: "eco-legend", role: "group", "aria-label": "Legend and brushes" });
+    this.mapKey = h("span", { class: "eco-map-key" });
     this.heading = h("h2", {}, this.title, actions && button("×", actions.close, { "aria-label": "Close this run" }));
     this.element = h("section", { class: "eco-run" }, this.heading, this.map.element, this.legend, this.plots.element);
   }
@@ -56,9 +57,9 @@ export class RunView {
       const title = name ? `Paint ${name}` : "Clear habitat";
       return { name, share, element: button(parts, () => this.actions.pick(name), { title, "aria-label": title }) };
     });
-    this.legend.replaceChildren(...this.chips.map((chip) => chip.element));
+    this.legend.replaceChildren(...this.chips.map((chip) => chip.element), this.mapKey);
     if (!this.actions) return;
-    this.legend.append(h("small", {}, "← click to paint"));
+    this.mapKey.before(h("small", {}, "← click to paint"));
     this.showBrush();
   }
 
@@ -70,6 +71,7 @@ export class RunView {
 
   showMap(laid, isAlone) {
     this.map.laid = laid;
+    this.mapKey.replaceChildren(...(laid ? keyOf(laid) : []));
     this.map.picture.underlay = laid && new Underlay(laid.levels, this.states, isAlone);
     this.map.show();
   }

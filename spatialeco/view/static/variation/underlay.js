@@ -6,7 +6,7 @@ const LOWEST_COLOR = [255, 250, 232];
 const HIGHEST_COLOR = [140, 125, 100]; // dull, and lighter than most species
 const TINT_OF_SPECIES = 0.3;
 
-/** @typedef {{ levels: Uint8Array, low: number, high: number }} Laid a level from 0 to 255 for each site */
+/** @typedef {{ name: string, levels: Uint8Array, low: number, high: number }} Laid a level from 0 to 255 for each site */
 
 /**
  * @param {number[]} from
@@ -15,6 +15,16 @@ const TINT_OF_SPECIES = 0.3;
  */
 function mixed(from, to, share) {
   return from.map((each, index) => Math.round(each + (to[index] - each) * share));
+}
+
+/**
+ * @param {Laid} laid
+ * @returns {(string | HTMLElement)[]} its entry in the legend
+ */
+export function keyOf({ name, low, high }) {
+  const background = `linear-gradient(90deg, rgb(${LOWEST_COLOR}), rgb(${HIGHEST_COLOR}))`;
+  const ramp = h("i", { class: "eco-ramp", style: { background } });
+  return [`${name} `, h("span", {}, `${+low.toPrecision(3)} `, ramp, ` ${+high.toPrecision(3)}`)];
 }
 
 export class Underlay {
@@ -69,7 +79,6 @@ export class UnderlayChooser {
     /** @type {string[]} */
     this.names = [];
     this.name = "";
-    this.key = h("span", { class: "eco-option" });
     this.element = h("div", { class: "eco-options", "data-phone": "Plots", hidden: true });
   }
 
@@ -93,7 +102,7 @@ export class UnderlayChooser {
       this.changed();
     });
     this.element.hidden = !names.length;
-    this.element.replaceChildren(h("label", { class: "eco-option" }, "map under the species", menu), this.key, alone);
+    this.element.replaceChildren(h("label", { class: "eco-option" }, "map under the species", menu), alone);
   }
 
   /** @param {string} name */
@@ -101,14 +110,5 @@ export class UnderlayChooser {
     this.name = name === "none" ? "" : name;
     this.address.set("view.map", name);
     this.changed();
-  }
-
-  /** @param {Laid | undefined} laid */
-  showKey(laid) {
-    const ramp = h("i", {
-      style: { background: `linear-gradient(90deg, rgb(${LOWEST_COLOR}), rgb(${HIGHEST_COLOR}))` },
-    });
-    ramp.className = "eco-ramp";
-    this.key.replaceChildren(...(laid ? [+laid.low.toPrecision(3), ramp, +laid.high.toPrecision(3)] : []));
   }
 }
