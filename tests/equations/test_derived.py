@@ -6,6 +6,7 @@ from spatialeco import Equations, Model, Rule, Transition, compare, equilibria
 from tests.support import FOREST, SIGMAS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "settings", "steps"),
     [

@@ -49,6 +49,7 @@ def arm_width(exchange, seed):
     return np.interp(0.5, likeness[[past, past - 1]], [past, past - 1])
 
 
+@pytest.mark.slow
 def test_may_leonards_spirals_grow_with_mobility():
     slow, fast = (np.array([arm_width(exchange, seed) for seed in range(5)]) for exchange in (0.25, 2))
     assert fast.mean() - slow.mean() > SIGMAS * np.hypot(standard_error(slow), standard_error(fast))
@@ -60,6 +61,7 @@ def losses(side, mobility, runs):
     return sum(len(Model("may-leonard", rng=seed, **options).advance(side**2)) < side**2 for seed in range(runs))
 
 
+@pytest.mark.slow
 def test_and_are_lost_where_it_is_too_high():
     runs = 16
     low, high = losses(40, 5e-5, runs), losses(40, 4e-3, runs)

@@ -92,6 +92,7 @@ def test_the_share_of_chaotic_webs(epsilon, reference):
 FOLD = "fold of cycles"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("q", "phi_1", "span", "events"),
     [

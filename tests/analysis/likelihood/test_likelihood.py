@@ -68,6 +68,7 @@ def by_simulation(seed, truth, more=()):
     return Narrowing(simulate, counts(random, *truth), ranges, (), seed).estimates().each
 
 
+@pytest.mark.slow
 def test_intervals_by_simulation_hold_the_truth():
     truth = 0.02, 0.05
     found = [by_simulation(seed, truth) for seed in range(100)]

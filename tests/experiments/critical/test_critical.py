@@ -53,6 +53,7 @@ def half_risk(trees, steps):
     return 1 - (1 - 0.5 ** (1 / trees)) ** (1 / steps)
 
 
+@pytest.mark.slow
 def test_a_habitat_from_a_file_gives_the_value_at_which_the_risk_is_a_half(cli, here, monkeypatch):
     monkeypatch.setattr("spatialeco.analysis.survival.trials.Risk.last_stage", 3)
     (here / "mortal.py").write_text(MORTAL)

@@ -65,6 +65,7 @@ def test_a_forecast_goes_on_from_the_step_of_the_last_census():
     assert (found.forecast(1, runs=10).sites["empty"][was_predator] == 1).all()
 
 
+@pytest.mark.slow
 def test_censuses_are_held_out_and_scored(plants):
     found = fit("azteca", plants, **WIDE, hold_out=2, against={"budding": 0})
     assert found.estimates.equals(fit("azteca", plants, state_columns=YEARS[:3], radius=1.5).estimates)

@@ -18,6 +18,7 @@ class Stop(Exception):
     pass
 
 
+@pytest.mark.slow
 def test_it_is_stored_and_goes_on_to_the_same_answer(here, monkeypatch):
     monkeypatch.setattr("spatialeco.experiments.fitting.folder.write_page", lambda *_: None)
     maps = maps_of("predator-prey", [2, 3], size=16)
@@ -43,6 +44,7 @@ def test_it_is_stored_and_goes_on_to_the_same_answer(here, monkeypatch):
     assert fit("predator-prey", maps, **arguments).spatialeco_parts.runs == (runs, runs)
 
 
+@pytest.mark.slow
 def test_one_step_apart_it_agrees_with_the_exact_likelihood(plants):
     exact = fit("azteca", plants, **WIDE).estimates
     simulated = fit("azteca", plants, **WIDE, method="simulated", workers=1).estimates
