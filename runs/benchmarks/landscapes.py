@@ -47,7 +47,10 @@ def groups() -> list[dict[str, Timer]]:
         ),
         "hexagons": ours(BY_SHARES, 40, neighbors=6),
         **{f"radius {radius}": ours(BY_SHARES, 10 if radius > 10 else 40, radius=radius) for radius in RADII},
-        **{f"a kernel, cut at {radius}": ours(BY_SHARES, 10, radius=radius, kernel="gaussian") for radius in (3, 10)},
+        **{
+            f"a kernel, cut at {radius}": ours(BY_SHARES, 10, radius=radius, kernel="gaussian", kernel_scale=radius / 3)
+            for radius in (3, 10)
+        },
     }
     if rivals.chouca_can_run():
         loop["chouca, radius 3"] = lambda: rivals.run_chouca("radius-3", SIDE, 4).rate

@@ -17,8 +17,9 @@ from spatialeco.rules.near import HABITAT_GRAPH, Tally
 from spatialeco.rules.parameters import Values
 from spatialeco.rules.rule import Rule
 from spatialeco.rules.tracing.ranges import Range
+from spatialeco.rules.tracing.trace import Obstacle, Traced, Unevenness, trace
 from spatialeco.rules.variation.courses import OverTime
-from spatialeco.rules.variation.reading import as_given_to_rule, course_of
+from spatialeco.rules.variation.reading import as_given_to_rule, as_numbers, course_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,11 @@ class World:
     def grains(self) -> dict[str, float]:
         """Those of the graphs that have weights."""
         return {name: each.grain for name, each in self.links.items() if each.grain}
+
+    def traced(self, phase: Phase) -> Traced | Obstacle:
+        """The rule's formulas, for a site with any number of neighbors."""
+        numbers, any_degree = as_numbers(self.rule.parameters, self.values), dict.fromkeys(self.links, (0, MOST_GRAINS))
+        return trace(self.rule, numbers, phase, self.tallies, any_degree, Unevenness(grains=tuple(self.grains.items())))
 
     def check_flights(self) -> None:
         """A flight that lands on the site itself counts for 1, which must be a fair number of grains."""

@@ -50,5 +50,5 @@ def grain_for(heaviest_total: float) -> float:
 
 
 def in_whole_grains(weights: np.ndarray, grain: float) -> np.ndarray:
-    """None becomes 0, so that a neighbor stays one."""
-    return np.maximum(1, np.rint(weights / grain)) * grain
+    """The lightest become 0. To lift them to a grain would flatten a narrow kernel, and fatten every tail."""
+    return np.rint(weights / grain) * grain

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from spatialeco.engine.faint import warn_of_faint_neighbors
 from spatialeco.engine.planning.engine import KernelEngine, available_cores
 from spatialeco.engine.planning.geometry import new_state
 from spatialeco.engine.world import Engine, World
@@ -47,6 +48,7 @@ class Workings:
         self._rewired: dict[tuple[str, float], Adjacency] = {}
         self._laid: dict[tuple[str, OverSpace], Laid] = {}
         self.world = self._world_with(setup.values)
+        warn_of_faint_neighbors(self.world)
         self.history = History(np.zeros((1, len(setup.rule.states)), np.int64), 0, record)
 
     def begin(self) -> None:

@@ -32,7 +32,7 @@ def stencil_arrays(lattices: Sequence[Lattice]) -> tuple[np.ndarray, np.ndarray,
                 padded = members + [(0, 0)] * (-len(members) % RUNS_AT_ONCE)
                 groups.append((weight, len(runs), len(runs) + len(padded)))
                 runs += padded
-            is_large = max(Counter((grains | with_self).values()).values()) > _MOST_IN_A_BYTE
+            is_large = max(Counter((grains | with_self).values()).values(), default=0) > _MOST_IN_A_BYTE
             layout = reach_rows, reach_columns, pitch, lattice.neighbors == HEXAGONAL, is_large
             stencils.append((*layout, first_group, len(groups)))
     return np.array(stencils, STENCIL).reshape(-1, 2), np.array(groups, GROUP), np.array(runs, np.int64).reshape(-1, 2)
@@ -47,12 +47,14 @@ def grains_of(lattice: Lattice) -> np.ndarray:
 
 
 def _grains_by_place(lattice: Lattice, pitch: int, reach_rows: int, reach_columns: int) -> dict[int, int]:
-    """Steps that always leave a narrow lattice are left out."""
+    """Steps that count for nothing, or always leave a narrow lattice, are left out."""
     stencil = lattice.stencil
     shear = (stencil.down + 1) // 2 if lattice.neighbors == HEXAGONAL else 0
     places = stencil.down * pitch + stencil.right[0] + shear
     can_land = (abs(stencil.down) <= reach_rows) & (abs(stencil.right).max(axis=0) <= reach_columns)
-    return dict(zip(places[can_land].tolist(), grains_of(lattice)[can_land].tolist(), strict=True))
+    grains = grains_of(lattice)
+    kept = can_land & (grains > 0)
+    return dict(zip(places[kept].tolist(), grains[kept].tolist(), strict=True))
 
 
 def _runs_by_weight(grains: dict[int, int], pitch: int) -> dict[int, list[Run]]:

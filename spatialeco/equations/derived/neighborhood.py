@@ -48,6 +48,8 @@ def neighborhood_of(settings: Mapping[str, Any], seed: int) -> Neighborhood:
     if settings.get("species_radius"):
         raise CannotDerive("Equations cannot take species_radius into account. Give all species one radius.")
     stencil = stencil_of(settings["neighbors"], _radius_in(settings), kernel)
+    if stencil.weights is not None and not stencil.weights.any():
+        raise CannotDerive("This kernel is so narrow that no neighbor counts for anything. Widen kernel_scale.")
     found = Neighborhood(stencil.size) if stencil.weights is None else of_equal_weight(stencil.weights)
     if found.neighbors > _MOST_NEIGHBORS:
         raise CannotDerive(

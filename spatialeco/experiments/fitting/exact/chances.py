@@ -8,14 +8,13 @@ from scipy.special import erf
 
 from spatialeco.experiments.fitting.exact.inputs import Columns, Cover, Input, Inputs
 from spatialeco.experiments.fitting.question.candidate import Values as FreeValues
-from spatialeco.habitats.weights import MOST_GRAINS
 from spatialeco.rules.conditions import Phase
 from spatialeco.rules.near import Near, Tally
 from spatialeco.rules.parameters import Values
 from spatialeco.rules.table import TOLERANCE
-from spatialeco.rules.tracing.trace import Traced, Unevenness, has_two_values, trace
+from spatialeco.rules.tracing.trace import Traced, has_two_values
 from spatialeco.rules.variation.base import Variation
-from spatialeco.rules.variation.reading import as_given_to_rule, as_numbers
+from spatialeco.rules.variation.reading import as_given_to_rule
 
 # The others have their names in NumPy.
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -50,12 +49,11 @@ class Chances(Protocol):
 def chances_in(inputs: Inputs, phase: Phase) -> list[Chances]:
     """For each own state."""
     world = inputs.world
-    rule, numbers = world.rule, as_numbers(world.rule.parameters, world.values)
+    rule = world.rule
     has_changing_switch = any(
         has_two_values(each) and isinstance(world.values[each.name], Variation) for each in rule.parameters
     )
-    any_degree, weights = dict.fromkeys(world.links, (0, MOST_GRAINS)), Unevenness(grains=tuple(world.grains.items()))
-    traced = None if has_changing_switch else trace(rule, numbers, phase, world.tallies, any_degree, weights)
+    traced = None if has_changing_switch else world.traced(phase)
     if isinstance(traced, Traced):
         return [ByFormulas(inputs, traced, own) for own in range(len(rule.states))]
     return [ByCalling(inputs, phase, own) for own in range(len(rule.states))]
