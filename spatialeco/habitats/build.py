@@ -110,7 +110,7 @@ def read_quietly(settings: Mapping[str, Any]) -> tuple[Contents, Report]:
         contents = read_networkx(source, reading)
         report = make_report("the graph", contents, reading)
     elif np.ndim(source) > 0:
-        contents = read_array(np.array(source), reading)
+        contents = read_array(np.array(source, subok=np.ma.isMaskedArray(source)), reading)
         report = make_report("the array", contents, reading)
     else:
         raise InputError(f"habitat must be a kind's name, a file, an array or a networkx graph, not {brief(source)}.")
@@ -171,4 +171,5 @@ def _refuse(settings: Mapping[str, Any], names: Iterable[str], what: str) -> Non
     for name in names:
         value = settings.get(name)
         if value not in (None, (), {}, "none") and value is not False:
-            raise InputError(f"{name} does not apply to {what}. Leave it out.")
+            of_a_preset = ", or choose a preset without it" if name in OF_REACH else ""
+            raise InputError(f"{name} does not apply to {what}. Leave it out{of_a_preset}.")

@@ -185,6 +185,11 @@ def _is_the_presets_file(habitat: object, preset: Mapping[str, Any]) -> bool:
     return isinstance(habitat, str) and isinstance(own, str | os.PathLike) and os.fspath(own) == habitat
 
 
+def _has_its_own_links(habitat: object) -> bool:
+    """A habitat that is already built, or a networkx graph."""
+    return hasattr(type(habitat), "adjacency")
+
+
 def resolve(given: Mapping[str, Any], preset: Mapping[str, Any]) -> dict[str, Any]:
     """Checked settings: as given, else the preset's, else the default. None means not given.
 
@@ -206,6 +211,8 @@ def resolve(given: Mapping[str, Any], preset: Mapping[str, Any]) -> dict[str, An
         from_preset -= _OF_ONE_FILE
     if "habitat" in preset and is_generated(habitat) != is_generated(preset["habitat"]):
         from_preset -= set(OF_REACH)  # cells are no metres
+    if _has_its_own_links(habitat) and "read_as" not in given:
+        from_preset -= set(OF_REACH)
     applying |= {name: READERS[name](preset[name]) for name in from_preset}
     settings = {name: value for name, value in (applying | given).items() if value is not None}
     return _with_whole_kernel(settings, given)

@@ -166,7 +166,8 @@ class Model(Simulation, _RemembersItsCall, mesa.Model):
             engine=engine,
             threads=threads,
             stop_when_extinct=record["stop_when_extinct"],
-            **{"continuous": record.get("continuous", False), **record["parameters"]},
+            # The stored links are rewired already, so the preset must not rewire them again.
+            **{"continuous": record.get("continuous", False), "rewiring": 0, **record["parameters"]},
         )
         workings = loaded.spatialeco_workings
         workings.history = History(counts, record["steps"], workings.history.keeps_all)

@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import mesa
 import networkx as nx
 import numpy as np
 import pytest
 
-from spatialeco import InputError, Model
+from spatialeco import InputError, Model, Preset
 from spatialeco.habitats.settings import KINDS
 from spatialeco.models.catalog import AUTOMATA, find_rule
 from tests.support import FOREST, ROCK_PAPER_SCISSORS
@@ -90,6 +92,31 @@ def test_a_resumed_run_equals_an_unbroken_one(habitat, tmp_path):
     np.testing.assert_array_equal(resumed.state, model.state)
     assert resumed.series.equals(model.series)
     assert list(resumed.habitat.labels()) == list(model.habitat.labels())
+
+
+def with_one_preset(settings):
+    rule = find_rule("predator-prey")
+    return replace(rule, presets=[Preset("own", "", {"size": 20, **settings}, rule.presets[0].start)])
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"habitat": "small-world", "rewiring": 0.3},
+        {"radius": 2, "kernel": "gaussian"},
+        {"neighbors": 6, "species_radius": {"prey": 2}},
+    ],
+)
+def test_a_preset_does_not_shape_a_stored_habitat_again(settings, tmp_path):
+    rule = with_one_preset(settings)
+    model = Model(rule, rng=1)
+    model.save(tmp_path / "run.npz")
+    np.testing.assert_array_equal(Model.load(tmp_path / "run.npz", rule).advance(10), model.advance(10))
+
+
+def test_a_presets_radius_gives_way_to_a_graph():
+    model = Model(with_one_preset({"radius": 2}), habitat=nx.path_graph(4))
+    assert model.habitat.adjacency.degrees.tolist() == [1, 2, 2, 1]
 
 
 def test_checkpoints_are_guarded(tmp_path):
