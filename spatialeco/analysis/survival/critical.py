@@ -122,6 +122,12 @@ class Evidence:
     def _without_bracket(self) -> str:
         span, trials, verdict = self.span, self.search.trials, self.search.only_verdict()
         where = f"{span.name} from {number(span.low)} to {number(span.high)}"
+        if verdict is None and (changes := self.search.changes()):
+            low, high = (number(end.value) for end in changes[0])
+            return (
+                f"No threshold is shown yet for {where}. The verdict changes between {low} and {high}, but in runs "
+                "that are too short to be sure: give it more minutes."
+            )
         if verdict is None:
             return (
                 f"No threshold is shown yet for {where}. That does not show that there is none: give it more minutes."

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from spatialeco.analysis.survival.bracket import Search, Span
+from spatialeco.analysis.survival.critical import Evidence
 from spatialeco.analysis.survival.persistence import (
     LOST,
     PERSISTS,
@@ -85,6 +86,12 @@ def test_the_bracket_holds_the_threshold_and_narrows_with_longer_runs(sign):
     assert short.low.value <= long.low.value < threshold < long.high.value <= short.high.value
     assert long.width < short.width / 4
     assert long.high.verdict == (PERSISTS if sign > 0 else LOST)
+
+
+def test_opposite_verdicts_from_short_runs_are_told_but_give_no_bracket():
+    found = Evidence("plant", searched(Span("x", 0, 6, True), lambda x: (x - 2.5) / 10, most_steps=512), {})
+    assert found.summary()["low"] is None
+    assert "changes between 2 and 3, but in runs that are too short" in found.conclusion()
 
 
 def test_whole_values_end_side_by_side():
