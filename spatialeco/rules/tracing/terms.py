@@ -155,7 +155,7 @@ class Term:
     __float__ = __int__ = _refused("passes a number to a function that is not known")
     __array__ = _refused("puts a number into an array")
     __str__ = __repr__ = __format__ = _refused("turns a number into text")
-    __getattr__ = _refused("reads an attribute of a number")
+    __getattr__ = _refused("reads an attribute of a number, or passes it to a function that does, such as numpy.interp")
     # `isinstance` and `match` ask for this, and would otherwise get an answer that no number gives.
     __class__ = property(_refused("asks for the type of a number"))  # type: ignore[assignment]
 
