@@ -166,6 +166,8 @@ class Simulation:
         """
         code = OUTSIDE if state is None else self.rule.code(state)
         chosen = np.zeros(self.habitat.shape, bool)
+        if np.ma.isMaskedArray(where):
+            where = where.filled(False) if where.dtype == bool else where.compressed()
         try:
             chosen[where] = True
         except IndexError as error:

@@ -41,15 +41,23 @@ def starting_state(rule: Rule, start: Mapping[str, float] | Map, built: Built, s
 
 def read_map(rule: Rule, source: Map) -> np.ndarray:
     """State codes from an array or raster of codes or names. 255 and missing cells are outside."""
-    values = _from_file(rule, source) if isinstance(source, str | os.PathLike | Upload) else np.asarray(source)
-    if values.dtype.kind == "U":
-        values = np.vectorize(lambda state: rule.code(str(state)))(values)
+    values = _from_file(rule, source) if isinstance(source, str | os.PathLike | Upload) else _from_array(rule, source)
     wrong = values[~np.isin(values, [*range(len(rule.states)), OUTSIDE])]
     if wrong.size or not values.ndim:
         codes = ", ".join(f"{code} {state}" for code, state in enumerate(rule.states))
         held = wrong[0] if wrong.size else values
         raise InputError(f"The start holds {brief(held)}. Use state names or their codes: {codes}, {OUTSIDE} outside.")
     return values.astype(np.uint8)
+
+
+def _from_array(rule: Rule, source: ArrayLike) -> np.ndarray:
+    array: np.ndarray = np.ma.asarray(source)
+    values, missing = np.asarray(array), np.ma.getmaskarray(array)
+    if values.dtype.kind == "U":
+        values = np.vectorize(lambda state: rule.code(str(state)))(np.where(missing, rule.states[0], values))
+    elif values.dtype.kind == "f" and values.ndim:
+        missing = missing | np.isnan(values)
+    return np.where(missing, np.uint8(OUTSIDE), values) if missing.any() else values
 
 
 def _from_file(rule: Rule, source: str | os.PathLike[str] | Upload) -> np.ndarray:

@@ -79,6 +79,8 @@ def _is_unset(value: Any) -> bool:
 
 
 def _parts(value: Any, seen: set[FunctionType]) -> Any:
+    if np.ma.is_masked(value):
+        value = [value.filled(0), value.mask]
     if isinstance(value, np.ndarray):
         return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
     if isinstance(value, FunctionType) and value not in seen:

@@ -10,7 +10,7 @@ from spatialeco.habitats.files.contents import Contents, Points, Raster, Reading
 from spatialeco.habitats.files.networks import matrices
 from spatialeco.habitats.files.points import doubts
 from spatialeco.habitats.files.points.ground import WGS84, on_the_ground
-from spatialeco.habitats.files.rasters.cells import check_shape, missing_cells
+from spatialeco.habitats.files.rasters.cells import check_shape, missing_cells, unmasked
 from spatialeco.habitats.files.wording import counted
 
 
@@ -33,6 +33,7 @@ def read_array(array: np.ndarray, reading: Reading) -> Contents:
         raise InputError(f"The array holds {array.dtype} in shape {array.shape}. Give a 2-D array of numbers.")
     rows, columns = array.shape
     check_shape(rows, columns, reading)
+    array = unmasked(array)
     if array.dtype == bool:
         array = array.view(np.uint8)
     kind = reading.options.read_as or _guess_kind(array, reading)

@@ -12,6 +12,17 @@ def check_shape(rows: int, columns: int, reading: Reading) -> None:
     check_limit(rows * columns, reading.max_cells, "cells", "Crop the raster or coarsen it.")
 
 
+def unmasked(array: np.ndarray) -> np.ndarray:
+    """With NaN in any masked cells.
+
+    >>> unmasked(np.ma.masked_equal([1, 7], 7)).tolist()
+    [1.0, nan]
+    """
+    if not np.ma.is_masked(array):
+        return np.asarray(array)
+    return np.asarray(np.ma.filled(array.astype(np.result_type(array.dtype, np.float32)), np.nan))
+
+
 def missing_cells(values: np.ndarray, nodata: float | None = None) -> np.ndarray | None:
     """Those that are NaN or NODATA. A header often holds NODATA in another precision than the cells do."""
     if values.dtype.kind != "f":
