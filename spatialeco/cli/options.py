@@ -136,7 +136,7 @@ OF_A_RUN = {
         ),
     ],
     "continuous": _switch("continuous", "Run in continuous time, with chances as rates. [default: as the model says]"),
-    "fit": Annotated[str | None, text("DIR", "Take the rates, habitat and last census of a fit. Other options win.")],
+    "fit": Annotated[str | None, text("DIR", "Take a fit's rates, habitat and last census. --set and --start win.")],
 }
 
 Command = Callable[..., None]

@@ -36,7 +36,7 @@ def with_fit(
 ) -> tuple[str | None, Any, dict[str, Any]]:
     """The preset, start and settings, with a fit's wherever none is given or `varied`.
 
-    With another habitat, only the fit's rates are taken.
+    With another habitat, only the fit's rates are taken. A preset other than the fit's own is refused.
     """
     given = dict(settings)
     source = None if FIT in [each.name for each in rule.parameters] else given.pop(FIT, None)
@@ -44,6 +44,12 @@ def with_fit(
         return preset, start, given
     onward = _onward_of(source)
     _check_rule(rule, onward)
+    own_preset = onward.preset if onward.preset in [each.name for each in rule.presets] else rule.preset().name
+    if "preset" in varied or rule.preset(preset or own_preset).name != own_preset:
+        raise InputError(
+            f"The fit's rates, habitat and start would replace those of the preset{f' {preset}' if preset else 's'}. "
+            "Leave out the preset, and give what should differ with --set and --start."
+        )
     given = {name: value for name, value in given.items() if value is not None}
     chosen = {*given, *varied}
     taken = dict(onward.parameters)
@@ -56,9 +62,7 @@ def with_fit(
         has_own_start = "state_column" in chosen or any(name.startswith("start.") for name in chosen)
         if start is None and not has_own_start:
             start = onward.start
-    if preset is None and onward.preset in [each.name for each in rule.presets]:
-        preset = onward.preset
-    return preset, start, {name: value for name, value in taken.items() if name not in chosen} | given
+    return own_preset, start, {name: value for name, value in taken.items() if name not in chosen} | given
 
 
 def _onward_of(source: Any) -> Onward:

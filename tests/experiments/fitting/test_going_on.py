@@ -2,13 +2,15 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from spatialeco import InputError, Map, Model, critical, plot, sweep
+from spatialeco import InputError, Map, Model, Preset, critical, plot, sweep
 from spatialeco.experiments.fitting.runner import fit
+from spatialeco.models.azteca import AZTECA
 from tests.experiments.fitting.support import WIDE, YEARS, maps_of
 from tests.support import SIGMAS
 
@@ -84,6 +86,15 @@ def test_a_model_takes_the_rates_the_habitat_and_the_last_census(plants, found):
     assert (elsewhere.habitat.sites, elsewhere.parameters["loss"]) == (144, found.estimates.estimate["loss"])
     with pytest.raises(InputError, match="That fit is of azteca"):
         Model("predator-prey", fit=found)
+
+
+def test_a_preset_that_the_fit_would_replace_is_refused(found):
+    rule = replace(AZTECA, presets=[Preset("drought", settings={"loss": 0.9}), *AZTECA.presets])
+    assert Model(rule, "farm", fit=found).parameters == Model(rule, fit=found).parameters
+    with pytest.raises(InputError, match="would replace those of the preset drought"):
+        Model(rule, "drought", fit=found)
+    with pytest.raises(InputError, match="would replace those of the presets"):
+        sweep({"model": rule, "fit": found, "steps": 1, "vary": {"preset": ["farm", "drought"]}}, workers=1)
 
 
 def test_sweeps_and_searches_go_on_from_it(plants, found):
