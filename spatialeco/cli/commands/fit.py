@@ -61,6 +61,7 @@ def fit(
 ) -> None:
     """Estimate a rule's rates from repeated censuses, check the fit, and forecast."""
     from spatialeco.experiments.fitting import runner
+    from spatialeco.experiments.fitting.folder import PAGE, check_forecast
     from spatialeco.experiments.fitting.forecasting import FORECAST_STEPS
 
     steps = None if forecast is None else FORECAST_STEPS.read(forecast)
@@ -71,6 +72,9 @@ def fit(
     given = options.given(set_, settings)
     for name in given.keys() & {*arguments, "census"}:
         raise InputError(f"{name} has its own option here, so --set cannot give it. See --help.")
+    if out and steps and not overwrite:
+        check_forecast(out, steps)
+    was_finished = out is not None and not overwrite and (out / PAGE).exists()
     try:
         with progress_bar("runs") as show:
             found = runner.fit(model, census, progress=show, **arguments, **given)
@@ -78,7 +82,7 @@ def fit(
         kept = " Finished runs are stored, and the same command without --overwrite goes on from them." if out else ""
         print(f"Stopped.{kept}", file=sys.stderr)
         raise typer.Exit(options.INTERRUPTED) from None
-    _report(found, model, steps, out)
+    _report(found, model, steps, out, was_finished)
 
 
 def _free(items: list[str] | None) -> dict[str, list[str] | None]:
@@ -95,7 +99,7 @@ def _rival(given: str) -> dict[str, str]:
     return options.pairs("--against", [each if "=" in each else f"model={each}" for each in parts])
 
 
-def _report(found: "Fit", model: str, steps: int | None, out: Path | None) -> None:
+def _report(found: "Fit", model: str, steps: int | None, out: Path | None, was_finished: bool) -> None:
     from spatialeco.experiments.fitting.folder import PAGE, write_forecast
 
     print(found, flush=True)
@@ -112,7 +116,8 @@ def _report(found: "Fit", model: str, steps: int | None, out: Path | None) -> No
         if out:
             write_forecast(found, ahead, out)
     if out:
-        print(f"\nWrote estimates.csv, {'forecast.csv, ' if steps else ''}run.json and the checks, {out / PAGE}")
+        done = "The folder holds" if was_finished else "Wrote"
+        print(f"\n{done} estimates.csv, {'forecast.csv, ' if steps else ''}run.json and the checks, {out / PAGE}")
         print(f"To go on from the last census: {shlex.join(['spatialeco', 'run', model, '--fit', str(out)])}")
     else:
         print("\nAdd --out DIR for the page of checks, and to be able to go on from the fit.")

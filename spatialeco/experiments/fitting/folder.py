@@ -1,7 +1,9 @@
 """What a fit leaves in its folder. It holds its own habitat and last census, and no code."""
 
 import io
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,34 +12,73 @@ import numpy as np
 import pandas as pd
 
 from spatialeco.analysis.checks.forecasts import Forecast
+from spatialeco.errors import InputError
 from spatialeco.experiments.fitting.page import write_page
 from spatialeco.experiments.fitting.result import Fit, Fitted
 from spatialeco.experiments.run_folder import write_frame, write_record
 from spatialeco.habitats.files.contents import Upload
+from spatialeco.habitats.files.rasters.cells import unmasked
 from spatialeco.habitats.files.read import files_of
 from spatialeco.habitats.maps import map_files
 from spatialeco.habitats.settings import is_generated
 from spatialeco.rules.variation.courses import Course
 from spatialeco.rules.variation.maps import Map
-from spatialeco.simulation.fitted import FIT, Onward, read_onward
-from spatialeco.storage import SWEEP_STORE, check_output, replacing, stamp
+from spatialeco.simulation.fitted import FIT, RECORD, Onward, read_onward
+from spatialeco.storage import SWEEP_STORE, check_output, replacing, stamp, to_json
 
 PAGE = "report.html"
 _RUNS, _INPUTS = "runs", "inputs"
-_NOT_ALWAYS_WRITTEN = (
+_FORECAST, _COVER = "forecast.csv", "forecast-cover.csv"
+_RESULTS = (
+    PAGE,
+    RECORD,
+    "estimates.csv",
     "neighbors.csv",
     "ranking.csv",
     "scores.csv",
-    "forecast.csv",
-    "forecast-cover.csv",
-    "figures/forecast.png",
-    "figures/forecast.pdf",
+    _FORECAST,
+    _COVER,
+    *(f"figures/{name}.{kind}" for name in ("neighbors", "residuals", "runs", "forecast") for kind in ("png", "pdf")),
 )
+_COMPARED = ("name", "estimates", "log_likelihood", "scores", "dates")
+_MEND = "Choose another folder, or add --overwrite."
 
 
 def check_folder(folder: Path, overwrite: bool) -> None:
     """One that holds the runs of a fit is gone on with, if the store finds that it is the same fit."""
     check_output(folder, overwrite or (folder / _RUNS / SWEEP_STORE).is_file())
+
+
+def check_rules(folder: Path, names: Sequence[str]) -> None:
+    """Refuse, before any run, to replace the results for other rules."""
+    stored = _stored_summaries(folder)
+    if stored is not None and [each["name"] for each in stored] != list(names):
+        raise InputError(f"{folder} holds a fit of {' against '.join(each['name'] for each in stored)}. {_MEND}")
+
+
+def check_forecast(folder: Path, steps: int) -> None:
+    """Refuse, before any run, to replace a forecast with another."""
+    if not (folder / _FORECAST).exists() and not (folder / _COVER).exists():
+        return
+    with suppress(OSError, ValueError, KeyError):
+        if pd.read_csv(folder / _COVER)["step"].max() == steps:
+            return
+    raise InputError(f"{folder} holds another forecast. {_MEND}")
+
+
+def _stored_summaries(folder: Path) -> list[dict[str, Any]] | None:
+    """Of the rule and its rivals, if the fit got as far as its record."""
+    if not (folder / RECORD).exists():
+        return None
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        record = json.loads((folder / RECORD).read_bytes())
+        return [{key: each[key] for key in _COMPARED} for each in (record, *record["rivals"])]
+    raise InputError(f"{folder / RECORD} is damaged. {_MEND}")
+
+
+def remove_results(folder: Path) -> None:
+    for name in _RESULTS:
+        (folder / name).unlink(missing_ok=True)
 
 
 def stores_in(folder: Path, count: int, afresh: bool) -> list[Path]:
@@ -50,10 +91,23 @@ def stores_in(folder: Path, count: int, afresh: bool) -> list[Path]:
 
 
 def write_results(found: Fit, folder: Path, replaces_another: bool) -> None:
+    """A folder that already holds these results is left as it is, with any forecast."""
+    fitted = found.spatialeco_parts
+    if replaces_another:
+        remove_results(folder)
+    if stored := _stored_summaries(folder):
+        summaries = json.loads(to_json([_summary(each) for each in (fitted, *fitted.rivals)]))
+        if stored != [{key: each[key] for key in _COMPARED} for each in summaries]:
+            raise InputError(f"{folder} holds other results. {_MEND}")
+    if not stored or not (folder / PAGE).exists():  # the page is written last
+        _write_fit(found, folder)
+    with suppress(InputError):  # a habitat that was a Python object is not in the folder
+        found.onward = read_onward(folder)  # so that commands can name what goes on from it
+
+
+def _write_fit(found: Fit, folder: Path) -> None:
     fitted = found.spatialeco_parts
     folder.mkdir(parents=True, exist_ok=True)
-    for name in _NOT_ALWAYS_WRITTEN if replaces_another else ():
-        (folder / name).unlink(missing_ok=True)
     write_frame(folder / "estimates.csv", found.estimates.reset_index())
     for name, table in (("ranking.csv", found.ranking), ("scores.csv", found.scores)):
         if table is not None:
@@ -61,16 +115,16 @@ def write_results(found: Fit, folder: Path, replaces_another: bool) -> None:
     onward = _keep(found.onward, folder)
     record = stamp(FIT) | _summary(fitted) | {"notes": found.notes} | onward
     write_record(folder, record | {"rivals": [_summary(each) for each in fitted.rivals]})
-    if onward["habitat"]["habitat"] is not None:
-        found.onward = read_onward(folder)  # so that commands can name what goes on from it
     if found.checks.responses:
         write_frame(folder / "neighbors.csv", pd.concat([each.table() for each in found.checks.responses]))
     write_page(found, folder / PAGE)
 
 
 def write_forecast(found: Fit, forecast: Forecast, folder: Path) -> None:
-    write_frame(folder / "forecast.csv", forecast.sites)
-    write_frame(folder / "forecast-cover.csv", forecast.cover)
+    """After `check_forecast`, what is already there is of this same forecast."""
+    for name, table in ((_COVER, forecast.cover), (_FORECAST, forecast.sites)):
+        if not (folder / name).exists():
+            write_frame(folder / name, table)
     write_page(found, folder / PAGE, forecast)
 
 
@@ -120,7 +174,7 @@ class _Inputs:
         """The copy's path from the folder. None for what is no file or array: a column's name, or a Python object."""
         if isinstance(source, np.ndarray):
             buffer = io.BytesIO()
-            np.save(buffer, source)
+            np.save(buffer, unmasked(source))
             contents = {f"{name}.npy": buffer.getvalue()}
         elif isinstance(source, Upload):
             contents = {f"{name}/{source.name}": source.data}

@@ -90,6 +90,10 @@ def fit(
         _check_that_they_can_be_ranked(candidates, methods, held_out)
         if folder and (methods[0].name == EXACT or not candidates[0].free):  # it has no runs to go on from
             check_output(folder, overwrite)
+        elif folder and overwrite:
+            storing.remove_results(folder)  # or they would stand in the way of going on after a stop
+        elif folder:
+            storing.check_rules(folder, [each.name for each in candidates])
         stores = storing.stores_in(folder or Path(scratch), len(candidates), afresh=overwrite)
         results = _fit_all(candidates, methods, stores, pool, seed, progress or (lambda done, total: None))
         if held_out:

@@ -77,6 +77,7 @@ def writing(folder: Path) -> Iterator[Store]:
 class Store:
     def __init__(self, database: sqlite3.Connection, path: Path) -> None:
         self._database, self._path = database, path
+        self._is_of_a_fit = False
 
     def meta(self) -> dict[str, Any]:
         if not self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'meta'").fetchall():
@@ -99,7 +100,7 @@ class Store:
 
         `kind` is the name of its format. A search for a threshold plans no `points`.
         """
-        database = self._database
+        database, self._is_of_a_fit = self._database, kind == "fit"
         if database.execute("SELECT 1 FROM sqlite_master").fetchall():
             check_stamp(self.meta().get("stamp"), kind, self._path)
         with database:
@@ -126,10 +127,13 @@ class Store:
                 texts = ["not given" if each is None else brief(each) for each in (before, after)]
                 is_fingerprint = all(isinstance(each, str) and len(each) == DIGEST_LENGTH for each in (before, after))
                 change = "has changed" if is_fingerprint else "was {} and is now {}".format(*texts)
-                raise InputError(
-                    f"{self._path.parent} holds a different experiment: {key} {change}. Change it back, or choose "
-                    "another folder. Only varied values and replicates can be added."
-                )
+                raise self._different(f"{key} {change}", " Only varied values and replicates can be added.")
+
+    def _different(self, change: str, of_sweeps: str = "") -> InputError:
+        mend = f"or choose another folder.{of_sweeps}"
+        if self._is_of_a_fit:
+            mend = "choose another folder, or add --overwrite to start afresh."
+        return InputError(f"{self._path.parent} holds a different experiment: {change}. Change it back, {mend}")
 
     def note_behaviors(self, behaviors: Mapping[str, str]) -> None:
         """Refuse a model that acts otherwise, at any of these points, than it did in the runs that are stored there."""
@@ -140,10 +144,7 @@ class Store:
         differing = "SELECT 1 FROM behaviors JOIN runs USING (point) WHERE point = ? AND behavior != ? LIMIT 1"
         for point, behavior in behaviors.items():
             if self._database.execute(differing, (point, behavior)).fetchall():
-                raise InputError(
-                    f"{self._path.parent} holds a different experiment: what the model does has changed, by its code "
-                    "or by something that it reads. Change it back, or choose another folder."
-                )
+                raise self._different("what the model does has changed, by its code or by something that it reads")
         self._database.executemany("REPLACE INTO behaviors VALUES (?, ?)", behaviors.items())
 
     def missing(self, experiment: Experiment) -> Iterator[Task]:
