@@ -12,6 +12,7 @@ from spatialeco.analysis.checks.forecasts import Forecast
 from spatialeco.analysis.likelihood.estimates import Estimates
 from spatialeco.experiments.fitting import forecasting
 from spatialeco.experiments.fitting.checking import Expected, check
+from spatialeco.experiments.fitting.neighborhood import neighborhood_line
 from spatialeco.experiments.fitting.question.candidate import Candidate, Values
 from spatialeco.experiments.fitting.question.method import EXACT, Method
 from spatialeco.habitats.files.telling import already_told
@@ -144,7 +145,8 @@ def _indented(table: pd.DataFrame) -> list[str]:
 
 
 def _notes(fitted: Fitted) -> list[str]:
-    counts, notes = fitted.counts(), list(fitted.candidate.census.notes)
+    counts = fitted.counts()
+    notes = [neighborhood_line(fitted.candidate, fitted.found.values), *fitted.candidate.census.notes]
     if counts["missing"]:
         notes.append(
             f"Missing observations: {counts['missing']:,}. They are left out, and with them "

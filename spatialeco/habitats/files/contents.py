@@ -64,6 +64,7 @@ class Reading:
     `notes` tell the user all that was assumed or left out, and `warnings` what may well be wrong.
     `basis` has the few words that belong in a one-line account, such as "from x and y".
     If a column or a node attribute is `wanted`, the reader leaves its value for each site in `found`.
+    With `needs_order`, a table whose dates cannot be put in order is refused.
     """
 
     options: Options = field(default_factory=Options)
@@ -78,6 +79,7 @@ class Reading:
     name: str = ""  # of the file
     wanted: str | None = None
     found: np.ndarray | None = None
+    needs_order: bool = False
     plants: Any = None  # the table and its Plants, for a reader of censuses
 
     def heed(self, *options: str) -> None:

@@ -1,12 +1,15 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from spatialeco import InputError, Model
+from spatialeco import InputError, Model, Preset
 from spatialeco.experiments.fitting.censuses.spacing import spacing_of
 from spatialeco.experiments.fitting.runner import fit
+from spatialeco.models.azteca import AZTECA
+from spatialeco.simulation.simulation import workings_of
 from tests.experiments.fitting.support import WIDE, YEARS, maps_of
 
 BY_ROWS = {"time_column": "year", "state_column": "ants", "radius": 1.5}
@@ -46,6 +49,87 @@ def test_an_unknown_label_is_named_by_its_own_line(rows):
 def test_a_start_date_leaves_out_the_earlier(plants, rows):
     later = fit("azteca", plants, state_columns=YEARS[2:], radius=1.5).log_likelihood
     assert fit("azteca", rows, **BY_ROWS, start_date=2003).log_likelihood == pytest.approx(later)
+
+
+def test_a_map_comes_from_no_census_before_the_start_date(rows):
+    girth = np.where(rows.year >= "2003", 10 * rows.x, 500 - rows.y)
+    table = rows.assign(girth=girth).sort_values("year", kind="stable")
+    table = table.drop(table.index[table.year == "2003"][:20])  # these take the girth of 2004
+    given = BY_ROWS | {"loss": "map(girth, low=0.2, high=0.4)", "free": ["loss.low", "loss.high"]}
+    with pytest.warns(UserWarning, match="lacks 20"):
+        found = fit("azteca", table, **given, start_date=2003)
+        cut = fit("azteca", table[table.year >= "2003"], **given)
+    assert found.log_likelihood == pytest.approx(cut.log_likelihood)
+    low, high = found.estimates.estimate[["loss.low", "loss.high"]]
+    x = found.spatialeco_parts.candidate.census.points.places[:, 0]
+    onward = workings_of(Model("azteca", fit=found)).world.maps["loss"]
+    assert onward == pytest.approx(low + (high - low) * (x - x.min()) / np.ptp(x))
+
+
+def by_plant(plants, names):
+    """Each plant's rows are together, and the first plant lacks its first census."""
+    long = plants.rename(columns=dict(zip(YEARS, names, strict=True)))
+    return long.melt(["x", "y"], var_name="year", value_name="ants").sort_values(["x", "y"], kind="stable")[1:]
+
+
+SEASONS = ["spring 2018", "autumn 2018", "spring 2019", "autumn 2019", "spring 2020"]
+
+
+@pytest.mark.parametrize("names", [YEARS, SEASONS, ["t8", "t9", "t10", "t11", "t12"]])
+def test_text_dates_are_put_in_order(plants, names):
+    with pytest.warns(UserWarning) as caught:
+        found = fit("azteca", by_plant(plants, names), **BY_ROWS)
+    said = " ".join(str(each.message) for each in caught)
+    assert (f"census of {names[0]} lacks 1 " in said, "not clear" in said) == (True, False)
+    assert ("order of the plants' rows" in said) == (names == SEASONS)
+    assert found.spatialeco_parts.candidate.census.dates == names
+    wide = plants.assign(y2001=plants.y2001.mask(plants.index == plants.sort_values(["x", "y"]).index[0]))
+    assert found.log_likelihood == pytest.approx(fit("azteca", wide, **WIDE).log_likelihood)
+
+
+def test_dates_in_no_known_order_are_refused(plants):
+    table = by_plant(plants, SEASONS)
+    never_together = table[(table.year != SEASONS[0]) & (table.x < 15) | (table.year != SEASONS[1]) & (table.x > 15)]
+    for unclear in (table.sample(frac=1, random_state=0), table.sort_values("year"), never_together):
+        with pytest.raises(InputError, match="tell the order of the dates"):
+            fit("azteca", unclear, **BY_ROWS)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_run_starts_from_the_first_name_in_the_file_and_warns_unless_it_is_the_earliest(here):
+    (here / "early.csv").write_text("x,y,year,ants\n0,0,y2015,1\n0,0,y2016,0\n")
+    (here / "late.csv").write_text("x,y,year,ants\n0,0,y2016,0\n0,0,y2015,1\n")
+    assert Model("azteca", habitat="early.csv", **BY_ROWS).state.tolist() == [1]
+    with pytest.warns(UserWarning, match="not clear"):
+        assert Model("azteca", habitat="late.csv", **BY_ROWS).state.tolist() == [0]
+
+
+def test_masked_cells_were_not_observed():
+    maps = np.array(maps_of("predator-prey", [1, 1], habitat=np.tile(np.arange(20) >= 5, (20, 1)), wrap=False))
+    mask = maps == 255
+    mask[1, 10, 10] = True
+    wanted = fit("predator-prey", np.where(mask, np.nan, maps))
+    masked = np.ma.masked_array(np.where(mask, 0, maps), mask)
+    for given in (masked, list(masked)):
+        found = fit("predator-prey", given)
+        assert (found.missing, found.spatialeco_parts.candidate.census.sites) == (1, 300)
+        assert found.log_likelihood == wanted.log_likelihood
+
+
+def test_neighbors_are_refused_where_they_have_no_effect(plants):
+    for given in ({"neighbors": 4}, {"against": {"neighbors": 4}}):
+        with pytest.raises(InputError, match="--neighbors is for rasters"):
+            fit("azteca", plants, **WIDE, **given)
+
+
+def test_the_neighborhood_is_named(plants):
+    rule = replace(AZTECA, presets=[Preset("usual", settings={"radius": 2, "wrap": True})])
+    maps = maps_of(rule, [1], size=12, start={"nest": 0.3})
+    assert "\nNeighbors are cells within 2, wrapping around the edges.\n" in str(fit(rule, maps, free="loss"))
+    found = fit("predator-prey", maps_of("predator-prey", [1], size=12, neighbors=4, wrap=False), neighbors=4)
+    assert found.notes[0] == "Neighbors are the 4 nearest cells, with no wrapping."
+    found = fit("azteca", plants, **WIDE, kernel="gaussian", kernel_scale=2, free="loss")
+    assert found.notes[0] == "Neighbors are sites within 1.5, weighted by the gaussian kernel of scale 2."
 
 
 def test_workbooks_semicolons_and_geojson(plants, height, here):
@@ -134,6 +218,14 @@ def test_states_on_a_network():
         (["40344", "40714", "41456"], [1, 2]),  # as a spreadsheet stores days
         (["202011", "202102"], [3]),
         (["spring", "autumn"], [1]),
+        (["2015-16", "2016-17", "2019-20", "2020-21"], [1, 3, 1]),
+        (["winter 1998/99", "winter 1999/00", "winter 2002/2003"], [1, 3]),
+        (["15-16", "16-17", "19-20"], [1, 3]),
+        (["Jun2015", "Jul2016", "Jun2019"], [1, 3]),
+        (["2020-01", "2020-02", "2020-05"], [1, 3]),
+        (["2000-01", "2000-02"], [1]),
+        (["autumn 2018", "spring 2019", "autumn 2019", "spring 2020"], [1, 1, 1]),
+        (["Nov", "Dec", "Jan"], [1, 1]),
     ],
 )
 def test_steps_between_dates(dates, gaps):
@@ -147,6 +239,12 @@ def test_steps_between_dates(dates, gaps):
         (["t1.tif", "t10.tif", "t2.tif"], "not seem to be in order"),
         (["y99", "y00"], "not seem to be in order"),
         (["0", "0.5"], "no whole steps"),
+        (["2007-08", "2008-09", "2011-12"], "may be months"),
+        (["spring 2018", "autumn 2018", "spring 2020"], "not be evenly spaced"),
+        (["spring 2018", "autumn 2018", "autumn 2019"], "not be evenly spaced"),
+        (["t1_2015", "t2_2016", "t3_2019"], "not be evenly spaced"),
+        (["cover_Jun2015", "cover_Jul2016", "cover_Jun2019"], "not be evenly spaced"),
+        (["May", "June", "September"], "not be evenly spaced"),
         (["01/02/2024", "01/03/2024"], "either the day or the month"),
     ],
 )

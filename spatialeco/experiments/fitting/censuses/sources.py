@@ -15,8 +15,7 @@ import pandas as pd
 from spatialeco.errors import InputError, brief
 from spatialeco.habitats.build import file_options
 from spatialeco.habitats.files.contents import MAX_UPLOAD_CELLS, Options, Points, Raster, Reading, Upload
-from spatialeco.habitats.files.points.censuses import ABSENT
-from spatialeco.habitats.files.points.dates import in_order_of_time
+from spatialeco.habitats.files.points.censuses import ABSENT, Plants
 from spatialeco.habitats.files.read import identify, read_afresh
 from spatialeco.habitats.files.sheets.numbers import MISSING, plain_label
 from spatialeco.habitats.files.sheets.sheet import BLANK
@@ -24,7 +23,6 @@ from spatialeco.habitats.files.sheets.table import Table
 from spatialeco.habitats.files.wording import counted, some_of
 from spatialeco.habitats.settings import FILE_OPTIONS
 
-_OF_THE_STATES = ("state_column", "start_date")  # the other file options also give the sites
 _MOST_CLASSES = 10_000
 
 
@@ -62,7 +60,7 @@ def from_table(source: Any, settings: Mapping[str, Any], state_columns: Sequence
     file = _one_file(source)
     # With a state column, the reader counts columns as it would for a run.
     first_column = options.state_column or next(iter(state_columns or ()), None)
-    reading = Reading(replace(options, state_column=first_column), has_radius=True)
+    reading = Reading(replace(options, state_column=first_column), has_radius=True, needs_order=True)
     points, report = read_afresh(identify(file)[0], reading)
     if not isinstance(points, Points) or reading.plants is None:
         raise InputError(f"{report.name} holds {report.what}, and no table of plants. Check it, and --read-as.")
@@ -71,7 +69,7 @@ def from_table(source: Any, settings: Mapping[str, Any], state_columns: Sequence
         dates, cells = _by_columns(table, state_columns)
         lines = np.broadcast_to(table.sheet.lines[table.rows], cells.shape)
     else:
-        dates, rows = _by_rows(table, plants.of_rows, len(points.places), options)
+        dates, rows = _by_rows(table, plants, options)
         cells = np.where(rows == ABSENT, BLANK, table.cells(table.find(str(options.state_column)))[rows])
         lines = table.sheet.lines[table.rows[rows]]
     basis = [each for each in reading.basis if not each.startswith("at the date")]
@@ -79,7 +77,9 @@ def from_table(source: Any, settings: Mapping[str, Any], state_columns: Sequence
     warnings = tuple(each.partition(" If rows are repeated censuses")[0] for each in report.warnings)
     replace(report, what=what, warnings=warnings).tell()
     numbers, used = pd.factorize(cells.ravel())
-    habitat = {name: settings[name] for name in FILE_OPTIONS if name in settings and name not in _OF_THE_STATES}
+    habitat = {name: settings[name] for name in FILE_OPTIONS if name in settings and name != "state_column"}
+    if options.time_column:
+        habitat["start_date"] = dates[0]  # a map from a column is read at that date
     texts, habitat = table.sheet.texts_of(used), {"habitat": file, **habitat}
     return Written(dates, texts, numbers.reshape(cells.shape), cells.shape[1:], points, habitat, lines)
 
@@ -123,22 +123,21 @@ def _by_columns(table: Table, names: Sequence[str]) -> tuple[list[str], np.ndarr
     return [table.label(column) for column in columns], np.array([table.cells(column) for column in columns])
 
 
-def _by_rows(table: Table, plant_of_row: np.ndarray, plants: int, options: Options) -> tuple[list[str], np.ndarray]:
+def _by_rows(table: Table, plants: Plants, options: Options) -> tuple[list[str], np.ndarray]:
     """The dates, and each plant's row at each. One that has none was not observed then."""
-    assert options.time_column
+    assert options.time_column and plants.of_rows is not None
     date_of_row, written = pd.factorize(table.cells(table.find(options.time_column)))
     names = [plain_label(text) for text in table.sheet.texts_of(written)]
     for number, name in enumerate(names):
         if name in MISSING:
             row = table.rows[np.argmax(date_of_row == number)]
             raise InputError(f"{table.sheet.where(row)} has no {options.time_column}. Fill it in, or remove the row.")
-    dates = list(dict.fromkeys(names))
-    dates = in_order_of_time(dates) or dates
-    rows = np.full((len(dates), plants), ABSENT)
-    in_order = np.array([dates.index(name) for name in names])
-    rows[in_order[date_of_row], plant_of_row] = np.arange(len(plant_of_row))
-    first = dates.index(plain_label(options.start_date)) if options.start_date else 0
-    return dates[first:], rows[first:]
+    dates = list(plants.dates)
+    census_of_row = np.array([dates.index(name) if name in dates else ABSENT for name in names])[date_of_row]
+    kept = np.flatnonzero(census_of_row != ABSENT)
+    rows = np.full((len(dates), len(plants.first_rows)), ABSENT)
+    rows[census_of_row[kept], plants.of_rows[kept]] = kept
+    return dates, rows
 
 
 def from_rasters(source: Any, settings: Mapping[str, Any], states: Sequence[str]) -> Written:
@@ -188,7 +187,8 @@ def _series(source: Any) -> dict[str, Any]:
 
 def _raster(source: Any, options: Options, states: Sequence[str]) -> Raster:
     if not isinstance(source, str | os.PathLike):
-        return Raster(np.asarray(source))
+        array = np.ma.asarray(source)
+        return Raster(np.asarray(array.filled(0)), np.ma.getmaskarray(array))
     raster, report = read_afresh(identify(source)[0], Reading(options, states=states))
     if not isinstance(raster, Raster):
         raise InputError(f"{report.name} holds {report.what}. Several files must be rasters; join tables into one.")

@@ -15,6 +15,7 @@ from spatialeco.experiments.fitting.censuses.census import MISSING, Census, Inte
 from spatialeco.experiments.fitting.question import free as choosing
 from spatialeco.experiments.fitting.question.free import OF_REACH, Asked, Free
 from spatialeco.experiments.sweeps.job import Job
+from spatialeco.habitats.habitat import Graph, Habitat
 from spatialeco.habitats.settings import FILE_OPTIONS, READERS
 from spatialeco.models.catalog import ModelName, find_rule, is_model_file
 from spatialeco.rules.model_file import load_model_file
@@ -105,7 +106,18 @@ def make_candidate(
     if with_usual:
         names = list(dict.fromkeys([*choosing.usual_names(rule, values, settings), *names]))
     of_rule = [choosing.of_parameter(rule, values, key, asked.get(key)) for key in names]
-    return _on_its_habitat(replace(candidate, free=[*of_rule, *of_reach]))
+    candidate = replace(candidate, free=[*of_rule, *of_reach])
+    world = candidate.world({})
+    if "neighbors" in habitat:
+        _check_neighbors(world.habitat, candidate.setup({}).habitat)
+    return _on_its_habitat(candidate, world.habitat)
+
+
+def _check_neighbors(habitat: Habitat, settings: Mapping[str, Any]) -> None:
+    """A run passes over the setting where it has no effect."""
+    if isinstance(habitat, Graph) and not settings.get("rewiring"):
+        sites = "plants or sites that are linked by --radius" if "radius" in settings else "a network"
+        raise InputError(f"--neighbors is for rasters, and does not apply to {sites}. Leave it out.")
 
 
 def _for_runs(settings: Mapping[str, Any], parameters: Sequence[str], census: Census) -> dict[str, Any]:
@@ -128,9 +140,9 @@ def _job(model: Rule | ModelName, rule: Rule, preset: str | None, settings: dict
     return Job(model if isinstance(model, Rule) else os.fspath(model), None, rule.preset(preset).name, settings, start)
 
 
-def _on_its_habitat(candidate: Candidate) -> Candidate:
+def _on_its_habitat(candidate: Candidate, habitat: Habitat) -> Candidate:
     """A habitat that is given apart from the censuses may lack some of their cells."""
-    habitat, census = candidate.world({}).habitat, candidate.census
+    census = candidate.census
     if np.squeeze(np.empty(habitat.shape, bool)).shape != np.squeeze(np.empty(census.shape, bool)).shape:
         raise InputError(f"The censuses have shape {census.shape} and the habitat {habitat.shape}. Make them match.")
     if habitat.mask is None:

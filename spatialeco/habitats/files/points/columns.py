@@ -44,7 +44,8 @@ def plants_of(
             "--start-date needs --time-column. Where each date has a column, choose it with --state-column."
         )
     else:
-        plants = Plants(np.arange(len(coordinates)), np.arange(len(coordinates)))
+        each_its_own = np.arange(len(coordinates))
+        plants = Plants(each_its_own, each_its_own, each_its_own)
     check_limit(len(plants.first_rows), MAX_GRAPH_SITES, "points", "Use fewer.")
     reading.plants = table, plants
     states = None
@@ -55,7 +56,7 @@ def plants_of(
     table.note_unused(used)
     rows = np.where(plants.starting_rows == ABSENT, plants.first_rows, plants.starting_rows)
     if reading.wanted is not None:
-        reading.found = _numbers_in(table, reading.wanted, rows)
+        reading.found = _numbers_in(table, reading.wanted, plants.nearest_rows)
     if options.degrees is not None:
         system = WGS84 if options.degrees else None
     written, lines = coordinates[rows], table.sheet.lines[table.rows[rows]]

@@ -11,6 +11,8 @@ from typing import Any
 _DAYS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%d %b %y", "%b %d %Y")
 _MONTHS = ("%Y %m", "%m %Y", "%b %Y", "%b %y")
 _MONTH_NAME = re.compile(r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*", re.IGNORECASE)
+_GLUE = re.compile(r"(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)|_", re.IGNORECASE)
+YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
 
 def in_order_of_time(dates: Sequence[str]) -> list[str] | None:
@@ -37,7 +39,7 @@ def readings_of(dates: Sequence[str]) -> list[list[datetime]]:
     >>> [str(first.date()) for first, _ in readings_of(["01/02/2024", "02/01/2024"])]
     ['2024-02-01', '2024-01-02']
     """
-    readers: list[Callable[[str], datetime]] = [partial(_moment, form) for form in (*_DAYS, *_MONTHS)]
+    readers: list[Callable[[str], datetime]] = [partial(_unglued_moment, form) for form in (*_DAYS, *_MONTHS)]
     readings = []
     for read in (datetime.fromisoformat, *readers):
         with suppress(ValueError):
@@ -50,6 +52,11 @@ def _sorted(dates: Sequence[str], read: Callable[[str], Any]) -> list[str] | Non
         return sorted(dates, key=read)
     except (ValueError, TypeError):
         return None
+
+
+def _unglued_moment(form: str, date: str) -> datetime:
+    """As in Jun2015. The number in Jun15 may as well be a day."""
+    return _moment(form, _GLUE.sub(" ", date) if YEAR.search(date) else date)
 
 
 def _moment(form: str, date: str) -> datetime:
