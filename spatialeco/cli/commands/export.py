@@ -89,6 +89,8 @@ def _changed(first: "Setup", start: Any, given: Mapping[str, Any], changes: Mapp
     varied = {name: value for name, value in changes.items() if name != "seed"}
     if not first.starts_by_shares and any(name.startswith(START) for name in varied):
         raise InputError("The start is a map, so it has no shares to change. Use --start in its place.")
+    if first.rule.empty and "preset" not in varied and any(name.startswith(START) for name in varied):
+        start = first.start  # so that the other species keep their shares
     setup = Job(first.model, None, first.preset, given, start).setup(varied, changes.get("seed", first.seed))  # type: ignore[arg-type]
     for name in varied:
         if name in READERS and name not in {*setup.habitat, *setup.values}:

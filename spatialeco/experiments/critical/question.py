@@ -106,6 +106,7 @@ def ask(
     corners = {name: [_as_setting(name, value) for value in values] for name, values in grid.items()}
     experiment = Experiment(job, corners, {}, 1, read_seed(seed), "", "")
     experiment.check()
+    job.warn_of_absent_species(along)
     setup = job.setup(next(experiment.combinations()))
     is_varied = any(name.startswith(START) for name in along)
     if setup.starts_by_shares and not setup.start[species] and not is_varied:

@@ -130,6 +130,7 @@ class _Reader:
         replicates = _REPLICATES.read(keys.get("replicates", 1))
         experiment = Experiment(job, grid, sample, replicates, seed, str(keys.get("title", "")), text)
         experiment.check()
+        job.warn_of_absent_species(experiment.names)
         return experiment
 
     def _section(self, name: str) -> dict[str, Any]:

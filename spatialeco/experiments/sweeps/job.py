@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 import time
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -127,6 +128,21 @@ class Job:
         if isinstance(self.declared, Rule) and self.declared.empty:
             usual.pop(self.declared.empty, None)  # it takes whatever the others leave
         return preset, usual | shares, settings
+
+    def warn_of_absent_species(self, varied: Collection[str]) -> None:
+        """With no start, all states are equally common. Once any share is given, the rest is empty."""
+        rule = self.declared
+        named = [name.removeprefix(START) for name in varied if name.startswith(START)]
+        if not (named and isinstance(rule, Rule) and rule.empty):
+            return
+        start = rule.preset(self.preset).start if self.start is None else self.start
+        absent = [species for species in rule.species if species not in named]
+        if absent and not start:
+            warnings.warn(
+                f"Only {' and '.join(named)} will have a share of the start, so there is no {' and no '.join(absent)}. "
+                "Give the others theirs, under [start] or with --start.",
+                stacklevel=3,
+            )
 
     def setup(self, varied: Mapping[str, Any], seed: int = 0) -> Setup:
         preset, start, settings = self._parted(varied)

@@ -1,6 +1,7 @@
 """Sweeps over maps, courses, neighborhoods and the clock."""
 
 import shlex
+import warnings
 from pathlib import Path
 
 import networkx as nx
@@ -145,3 +146,11 @@ def test_a_model_of_ones_own_is_tried_at_the_extremes_and_known_with_its_presets
     np.save("soil.npy", SOIL.T.copy())
     with pytest.raises(InputError, match="what the model does has changed"):
         sweep(moss | {"preset": "soil"}, "out", workers=1)
+
+
+def test_a_varied_start_that_leaves_a_species_out_is_warned_of():
+    experiment = SMALL | {"vary": {"start.predator": [0.1]}}
+    with pytest.warns(UserWarning, match="there is no prey"):
+        read_experiment(experiment)
+    with warnings.catch_warnings(action="error"):
+        read_experiment(experiment | {"start": {"prey": 0.3}})

@@ -47,6 +47,12 @@ def test_each_value_and_the_run_beside_them_share_the_seed_and_the_other_options
     assert "attack" not in runs[0]["caption"] and "attack 0.7" in runs[0]["settings"]
 
 
+def test_a_changed_share_of_the_start_leaves_the_other_species_theirs(cli):
+    cli("export predator-prey --size 12 --steps 2 --seed 3 --beside start.predator=0.05 --out run.html")
+    start = {"prey": 1 / 3, "predator": 0.05}
+    assert_is_run_of(runs_in(written())[1], Model("predator-prey", size=12, start=start, rng=3))
+
+
 def test_a_run_that_stops_keeps_its_last_step_and_its_loss(cli):
     cli("export predator-prey --size 9 --set attack=0 --stop-when-extinct predator --frames 3 --seed 1 --out run.html")
     (run,) = runs_in(written())
