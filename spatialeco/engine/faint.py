@@ -10,10 +10,19 @@ from spatialeco.rules.tracing.trace import Traced
 from spatialeco.rules.transitions import line_of
 
 _FAINT = 1000  # grains, which is about a millionth of the heaviest neighborhood
+WARNING = (
+    "At some sites every neighbor counts for next to nothing, so near.share is rough there, or 0. Widen kernel_scale, "
+    "shorten the radius, or remove the lightest links."
+)
 
 
 def warn_of_faint_neighbors(world: World) -> None:
-    """A count is still right to a grain for each neighbor, so only a rule that reads shares is warned."""
+    if has_faint_shares(world):
+        line_of(world.rule.transitions[0]).warn(WARNING)
+
+
+def has_faint_shares(world: World) -> bool:
+    """A count is still right to a grain for each neighbor, so only shares matter."""
     for graph, grain in world.grains.items():
         links = world.own_graphs.get(graph, world.habitat)
         if isinstance(links, Lattice):
@@ -21,10 +30,8 @@ def warn_of_faint_neighbors(world: World) -> None:
         else:
             is_faint = _has_faint_sites(links.adjacency, _FAINT * grain)
         if is_faint and _may_read_shares(world, graph):
-            line_of(world.rule.transitions[0]).warn(
-                "At some sites every neighbor counts for next to nothing, so near.share is rough there, or 0. Widen "
-                "kernel_scale, shorten the radius, or remove the lightest links."
-            )
+            return True
+    return False
 
 
 def _has_faint_sites(links: Adjacency, least: float) -> bool:

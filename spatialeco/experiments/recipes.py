@@ -8,6 +8,7 @@ import shlex
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from spatialeco.equations.derived import neighborhood
 from spatialeco.experiments.varying import is_from_python
 from spatialeco.habitats.settings import READERS, size_text
 from spatialeco.models.catalog import is_model_file
@@ -83,7 +84,8 @@ def equations_python(form: Form, until: float) -> str:
 
 def equations_link_fields(form: Form, until: float | None) -> dict[str, str]:
     """Those that differ from the preset's."""
-    changed = {name: value for name, value in form.departures().items() if name not in READERS}
+    of_maps = READERS.keys() - neighborhood.SETTINGS
+    changed = {name: value for name, value in form.departures().items() if name not in of_maps}
     if form.approximation:
         changed |= {"habitat": "equations", "approximation": form.approximation}
     if until:

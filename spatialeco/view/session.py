@@ -106,9 +106,9 @@ class Session(Shown):
             self._show([first, first.twin(self._new_run(first.tape.edits.setup))])
 
     def on_upload(self, pane: int, name: str, options: Mapping[str, Any], data: bytes) -> list[str]:
-        choices = self._choices()
-        settings, notes = uploads.read_upload(name, data, options)
-        choices[pane] = self._run_pane(pane).choice.with_habitat(settings).scattered()
+        choices, choice = self._choices(), self._run_pane(pane).choice
+        settings, notes = uploads.read_upload(name, data, options, choice.habitat)
+        choices[pane] = choice.with_habitat(settings).scattered()
         self._restart(choices)
         return notes
 

@@ -191,8 +191,10 @@ def of_equations(menu: Menu, choice: Choice, equations: Equations, until: float)
     if equations.form.is_random:
         model.append(_text("seed", choice.seed))
     starts = {name: value for name, value in equations.start.items() if name != equations.form.empty}
+    around = _neighborhood(menu.setup(replace(choice, start=None)).habitat) if choice.approximation else []
     return {
         "model": model,
         **_parameters(menu, choice, equations.parameters),
+        "habitat": [field for field in around if field["name"] != "species_radius"],  # which equations refuse
         "start": _starts(starts) if len(starts) <= _MOST_STARTS else [],
     }

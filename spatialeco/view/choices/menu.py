@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from spatialeco.equations.derived import neighborhood
 from spatialeco.equations.equations import Equations
 from spatialeco.errors import InputError, brief, unknown
 from spatialeco.habitats.habitat import check_limit
@@ -104,7 +105,7 @@ class Menu:
         if isinstance(value, str) and not isinstance(parameters.get(name), Matrix) and name != "size":
             value = with_decimal_point(value)
         if name in parameters:
-            return choice.with_setting(name, self._read_parameter(choice, parameters[name], value))
+            return self._with_parameter(choice, name, self._read_parameter(choice, parameters[name], value))
         if parameter_in(name) in parameters:  # a setting of its map or course, which is a number
             changed = declared.checked({name: value}, self._values(choice))
             return replace(choice, settings={**choice.settings, **changed})
@@ -129,6 +130,8 @@ class Menu:
                 return self._shaped(choice, name, value)
             if name == "start" and value in (GIVEN, "scattered") and self.given_start(choice) is not None:
                 return replace(choice, start=self.given_start(choice) if value == GIVEN else None)
+        elif name in neighborhood.SETTINGS and choice.approximation:
+            return self._shaped(choice, name, value)
         elif name == "until":
             return replace(choice, until=_read_until(declared, value))
         elif name == "approximation" and choice.approximation:
@@ -144,6 +147,15 @@ class Menu:
             return replace(choice, start=_shares_making_room(declared, before, values))
         numbers = {name: Parameter(f"The start of {name}", 0, low=-inf).read(values[name]) for name in values}
         return replace(choice, start={**(choice.start or {}), **numbers})
+
+    def _with_parameter(self, choice: Choice, name: str, value: object) -> Choice:
+        """A system may have fewer variables now, and the starts of the others go with them."""
+        changed = choice.with_setting(name, value)
+        if not (choice.start and isinstance(self.models[choice.model], System)):
+            return changed
+        form = self.equations(replace(changed, start=None)).form
+        known = {*form.variables, *form.groups}
+        return replace(changed, start={each: at for each, at in choice.start.items() if each in known})
 
     def _values(self, choice: Choice) -> dict[str, Any]:
         usual = self.models[choice.model].values(choice.preset)
@@ -188,7 +200,10 @@ class Menu:
         if str(kind).startswith(UPLOAD):
             return choice.with_habitat(self.uploads.find(kind))
         if kind == EQUATIONS:
-            return replace(choice.with_habitat({}), approximation="ode")
+            is_lattice = is_generated(choice.settings.get("habitat", "lattice"))
+            changed = self.setup(choice).departures() if is_lattice else {}
+            around = {name: changed[name] for name in neighborhood.SETTINGS if name in changed}
+            return replace(choice.with_habitat(around), approximation="ode")
         if kind not in KINDS:
             raise unknown("habitat", kind, KINDS)
         kept = choice.habitat if is_generated(choice.settings.get("habitat", "lattice")) else {}

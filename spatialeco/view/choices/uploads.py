@@ -10,21 +10,27 @@ from spatialeco.habitats.files.contents import MAX_UPLOAD_BYTES, Points, Raster,
 from spatialeco.habitats.files.wording import counted, read_labels
 from spatialeco.habitats.habitat import check_limit
 from spatialeco.habitats.settings import FILE_OPTIONS, resolve
-from spatialeco.view.choices.choice import with_decimal_point
+from spatialeco.view.choices.choice import SHAPING, with_decimal_point
 from spatialeco.view.choices.limits import check_reach_in_file
 
 MAX_BYTES = MAX_UPLOAD_BYTES
 OPTIONS = ("radius", "habitat_value", "label", *FILE_OPTIONS)
+_OF_THE_SITES = {"habitat", *FILE_OPTIONS} - {"state_column", "time_column", "start_date"}
 _LONGEST_NAME = 80
 
 
-def read_upload(name: object, data: bytes, options: Mapping[str, object]) -> tuple[dict[str, Any], list[str]]:
+def read_upload(
+    name: object, data: bytes, options: Mapping[str, object], shown: Mapping[str, Any] | None = None
+) -> tuple[dict[str, Any], list[str]]:
     """The settings, and what to say: how the file was read, then each warning, then the lesser notes.
 
-    `options` are the form's fields, as text.
+    `options` are the form's fields, as text. If the habitat that is `shown` has the same sites, its shape is kept.
     """
     check_limit(len(data), MAX_BYTES, "bytes in an upload", "Give the file to `spatialeco view --habitat`.")
-    settings = resolve({"habitat": Upload(str(name)[:_LONGEST_NAME], data), **_given(options)}, {})
+    given = {"habitat": Upload(str(name)[:_LONGEST_NAME], data), **_given(options)}
+    settings = resolve(given, {})
+    if shown and all(settings.get(each) == shown.get(each) for each in _OF_THE_SITES):
+        settings = resolve({each: shown[each] for each in SHAPING if each in shown} | given, {})
     contents, report = read_contents(settings)
     line, *warnings = report.lines()
     if isinstance(contents, Raster):

@@ -21,6 +21,7 @@ from spatialeco.view.choices import fields
 from spatialeco.view.choices.choice import Choice
 from spatialeco.view.choices.menu import Menu
 from spatialeco.view.choices.openings import legible_span
+from spatialeco.view.choices.variations import is_painted
 from spatialeco.view.guide.about import about
 from spatialeco.view.panes.downloads import Download
 from spatialeco.view.panes.loop import arrows
@@ -128,10 +129,12 @@ class EquationsPane:
         return f"In the long run: {found}. Largest Lyapunov exponent {found.lyapunov:.2g}."
 
     def repeat(self) -> Mapping[str, str]:
+        painted = [name for name, value in self.equations.parameters.items() if is_painted(value)]
+        note = "Neither can hold the painted map of {}. Download it from the run, and name that file in its place."
         return {
             "command": equations_command(self.equations.form, self._until),
             "python": equations_python(self.equations.form, self._until),
-            "note": "",
+            "note": note.format(" and ".join(painted)) if painted else "",
         }
 
     def export(self, kind: str, every: int) -> Download:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from spatialeco.engine import faint
 from spatialeco.errors import InputError, unknown
 from spatialeco.plots.picture import on_white
 from spatialeco.rules.declaration import OUTSIDE_COLOR
@@ -43,6 +44,7 @@ class RunPane:
         self._menu, self.choice = menu, replace(choice, cleared=None)
         self._values: dict[str, Any] = {}
         self._sent: dict[str, np.ndarray] = {}
+        self._warning = f" Warning: {faint.WARNING}" if faint.has_faint_shares(workings_of(run).world) else ""
         self._read_history(run)
         self.draw_arrows()
         if choice.cleared is not None and choice.cleared.shape == run.habitat.shape:
@@ -107,7 +109,7 @@ class RunPane:
         """All that drawing it needs, which an exported file needs too."""
         rule, setup = self.run.rule, workings_of(self.run).setup
         return {
-            "story": rule.preset(setup.preset).description,
+            "story": rule.preset(setup.preset).description + self._warning,
             "states": [
                 {"name": name, "color": color, "ink": on_white(color), "species": name in rule.species}
                 for name, color in rule.palette.items()

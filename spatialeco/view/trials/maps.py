@@ -19,8 +19,8 @@ def with_maps_in(folder: Path, setup: Setup, cleared: np.ndarray | None) -> Setu
     if cleared is not None:
         if habitat["habitat"] != "lattice":
             raise InputError(
-                "An experiment can use habitat that was cleared with the brush only on a plain lattice. Choose the "
-                "habitat again, to restore it."
+                "An experiment can use habitat that was cleared with the brush only on a plain lattice. Press "
+                '"Restore the habitat" first.'
             )
         del habitat["size"]
         habitat |= {"habitat": _as_file((~cleared).astype(np.uint8), folder / "habitat"), "read_as": "raster"}

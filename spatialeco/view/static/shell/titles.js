@@ -1,6 +1,11 @@
 // What sets each of two runs apart, and what was changed in a run on the way.
 
-/** @typedef {{ fields: Record<string, any[]>, changed?: Record<string, { from: string, step: number }> }} Described */
+/**
+ * @typedef {object} Described
+ * @property {Record<string, any[]>} fields
+ * @property {Record<string, { from: string, step: number }>} [changed]
+ * @property {boolean} [cleared]
+ */
 
 /**
  * @param {Described} pane
@@ -39,6 +44,7 @@ export function titlesOf(panes) {
     const parts = [...own]
       .filter(([name]) => differs(name))
       .map(([name, value]) => `${name === "continuous" ? "clock" : name} ${value}`);
+    if (panes[index].cleared && !panes.every((pane) => pane.cleared)) parts.push("habitat partly cleared");
     return `${"AB"[index]}: ${parts.join(", ") || (index ? "the same, until you change it" : "as set up")}`;
   });
 }
