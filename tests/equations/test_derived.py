@@ -37,6 +37,7 @@ def test_predator_prey_meets_its_closed_form(approximation, migration, attack, d
     assert stable.point[1:] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_the_pair_approximation_has_the_contact_process_threshold():
     """For slow rates it is birth / death = z / (z - 1), where the mean field has 1."""
 

@@ -42,6 +42,7 @@ def threshold(equations, values=(0.8, 1.21, 1.7)):
     return event.birth
 
 
+@pytest.mark.slow
 def test_the_contact_process_has_thresholds_of_1_and_four_thirds():
     assert threshold(Equations("contact", approximation="mean-field")) == pytest.approx(1, abs=1e-4)
     assert threshold(Equations("contact", approximation="pair")) == pytest.approx(4 / 3, abs=1e-4)

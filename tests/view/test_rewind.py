@@ -90,6 +90,7 @@ def test_two_runs_are_level_again_once_a_fault_in_one_is_mended():
     assert [pane.run.steps for pane in session.panes] == [20, 20]
 
 
+@pytest.mark.slow
 def test_memory_stays_flat_and_a_long_run_still_rewinds():
     session, model = opened("model=predator-prey&size=40"), Model("predator-prey", size=40, rng=1)
     tracemalloc.start()

@@ -99,6 +99,7 @@ def test_with_no_time_nothing_is_claimed(here):
     assert json.loads((here / "out/critical.json").read_text())["low"] is None
 
 
+@pytest.mark.slow
 def test_a_report_that_finds_no_threshold_gives_the_command_that_can(cli, here):
     design = {"model": "coffee", "size": 20, "steps": 200, "replicates": 4, "stop_when_extinct": ["wasp", "beetle"]}
     runs = sweep(design | {"set": {"wasp_death": 0.11}, "vary": {"tau": [1, 2, "inf"]}}, "out", workers=1)

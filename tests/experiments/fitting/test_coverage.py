@@ -7,13 +7,9 @@ from runs.fit_coverage import CASES, study
 from tests.support import SIGMAS, assert_share
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("case", "fits"),
-    [
-        ("exact-predator-prey", 100),
-        pytest.param("exact-coffee", 15, marks=pytest.mark.slow),
-        pytest.param("simulated-predator-prey", 14, marks=pytest.mark.slow),
-    ],
+    ("case", "fits"), [("exact-predator-prey", 100), ("exact-coffee", 15), ("simulated-predator-prey", 14)]
 )
 def test_intervals_hold_the_truth(case, fits):
     table = study(CASES[case], fits)

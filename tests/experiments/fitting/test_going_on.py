@@ -36,6 +36,7 @@ def test_the_true_rule_passes_the_first_two_checks_and_a_wrong_one_fails_all(pla
     assert "The clustering of nest leaves the range of 95% of the runs: above it" in misfits
 
 
+@pytest.mark.slow
 def test_a_forecast_of_one_step_is_the_rules_own_chance(plants, found):
     forecast = found.forecast(1)
     arrival, budding, loss = found.estimates.estimate
@@ -107,6 +108,7 @@ def test_sweeps_and_searches_go_on_from_it(plants, found):
     assert search.persists == "above"
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_folder_that_stands_alone(cli, plants, found, here):
     plants.to_csv("plot.csv", index=False)
     printed = cli(COMMAND, "--forecast", 2, "--out", "first")

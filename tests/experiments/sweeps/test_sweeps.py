@@ -73,6 +73,7 @@ def test_what_is_recorded(tmp_path):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_stopped_sweep_resumes_to_the_same_file(cli, here, unbroken, stop):
     process = launch("sweep", unbroken[0], "--out", "out", "--workers", 2)
     wait_until(lambda: stored("out"))
@@ -84,6 +85,7 @@ def test_a_stopped_sweep_resumes_to_the_same_file(cli, here, unbroken, stop):
     assert (here / "out/results.csv").read_bytes() == unbroken[1]
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_nothing(cli, here, unbroken):
     resource = pytest.importorskip("resource")
 
@@ -98,6 +100,7 @@ def test_a_full_disk_loses_nothing(cli, here, unbroken):
     assert (here / "out/results.csv").read_bytes() == unbroken[1]
 
 
+@pytest.mark.slow
 def test_runs_that_fail_or_crash_are_recorded_while_the_rest_go_on(cli, here):
     (here / "frail.py").write_text(
         "import os\nfrom spatialeco import Parameter, Rule, Transition\n"
@@ -120,6 +123,7 @@ def test_text_stays_text_in_a_spreadsheet_and_in_the_report(here):
     assert "<td>&lt;b&gt;.csv" in report("out").read_text()
 
 
+@pytest.mark.slow
 def test_the_report_is_one_page_with_its_figures(cli, here):
     sweep(SMALL | {"size": 40, "steps": 600, "vary": {"tau": [1, 2, 4, 8], "wasp_death": [0.1, 0.2]}}, "out", workers=1)
     assert "tau_crit" in cli("report out").out

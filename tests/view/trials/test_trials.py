@@ -47,6 +47,7 @@ class Student:
         return file
 
 
+@pytest.mark.slow
 def test_the_file_repeats_the_very_runs_and_the_summary_is_theirs(cli):
     student = Student("model=coffee&size=16x20&habitat=clustered&cover=0.8&start.wasp=0.1&tau=7&wasp_death=0.2&seed=5")
     found = student.finish(runs=7, steps=60, species=["beetle", "wasp"], vary="tau", values="inf, 1, 4")
