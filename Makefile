@@ -37,11 +37,8 @@ $(VENV)/.product: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e .
 	touch $@
 
-# pip would compile on one core, and not our own modules, which each test's subprocess imports. Like pip, this
-# passes over files that do not compile.
 $(VENV)/.tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile -e '.[dev]'
-	$(BIN)/python -W ignore -m compileall -qq -j 0 spatialeco $(VENV) || true
+	$(BIN)/python -m pip install --quiet -e '.[dev]'
 	touch $@ $(VENV)/.product
 
 node_modules/.installed: package.json
