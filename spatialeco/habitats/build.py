@@ -110,7 +110,7 @@ def read_quietly(settings: Mapping[str, Any]) -> tuple[Contents, Report]:
         contents = read_networkx(source, reading)
         report = make_report("the graph", contents, reading)
     elif np.ndim(source) > 0:
-        contents = read_array(np.array(source, subok=np.ma.isMaskedArray(source)), reading)
+        contents = read_array(np.ma.array(source, copy=True), reading)
         report = make_report("the array", contents, reading)
     else:
         raise InputError(f"habitat must be a kind's name, a file, an array or a networkx graph, not {brief(source)}.")

@@ -43,3 +43,9 @@ def test_masked_cells_are_not_painted():
 def test_a_sweep_tells_masks_apart():
     cells = np.ones(MASK.shape, bool)
     assert of_source(np.ma.masked_array(cells, MASK)) != of_source(cells) == of_source(np.ma.masked_array(cells))
+
+
+def test_a_list_of_masked_rows():
+    rows = list(np.ma.masked_array(np.ones(MASK.shape), MASK))
+    assert np.array_equal(Model("predator-prey", habitat=rows).state == 255, MASK)
+    assert np.array_equal(Model("predator-prey", start=rows).state == 255, MASK)
