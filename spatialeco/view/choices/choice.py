@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from spatialeco.errors import InputError, brief
-from spatialeco.habitats.settings import READERS
+from spatialeco.habitats.settings import OF_REACH, READERS
 
-REACH = ("radius", "species_radius", "kernel", "kernel_scale", "kernel_power")
-SHAPING = ("size", "wrap", "neighbors", "cover", "patch_scale", "rewiring", *REACH)
+SHAPING = ("size", "wrap", "neighbors", "cover", "patch_scale", "rewiring", *OF_REACH)
 _KERNEL_RADIUS = 4  # for a kernel that is chosen before a radius
 # 1,000 may be a thousand.
 _DECIMAL_COMMA = re.compile(r"\s*(?![1-9]\d{0,2},\d{3}\s*$)[-+]?\d*,\d+(e[-+]?\d+)?\s*")
@@ -50,7 +49,7 @@ class Choice:
     def shaped(self, name: str, text: str | float, has_radius: bool) -> Choice:
         """With one of SHAPING changed. A blank takes a radius away, and a kernel keeps only its own settings."""
         settings = dict(self.settings)
-        if name in REACH and not str(text).strip():
+        if name in OF_REACH and not str(text).strip():
             settings.pop(name, None)
         else:
             settings[name] = READERS[name](_radii_in(str(text)) if name == "species_radius" else text)

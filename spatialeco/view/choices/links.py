@@ -9,9 +9,9 @@ from urllib.parse import parse_qsl, urlencode
 from spatialeco.errors import InputError
 from spatialeco.experiments.recipes import equations_link_fields, link_fields, run_link_fields
 from spatialeco.habitats.files.contents import Upload
-from spatialeco.habitats.settings import READERS, is_generated
+from spatialeco.habitats.settings import OF_REACH, READERS, is_generated
 from spatialeco.simulation.setup import START
-from spatialeco.view.choices.choice import REACH, SHAPING, Choice, radii_text, without_shaping
+from spatialeco.view.choices.choice import SHAPING, Choice, radii_text, without_shaping
 from spatialeco.view.choices.menu import CLEARED, NEW, Menu
 from spatialeco.view.choices.paintings import write_painting
 from spatialeco.view.choices.variations import GIVEN, needs_file, painted_text
@@ -39,7 +39,7 @@ def _fields(menu: Menu, choice: Choice, has_file: bool) -> dict[str, str]:
     for name, value in choice.settings.items():
         if name in changed and needs_file(value):
             changed[name] = _in_place_of_a_file(menu, choice, name)
-    kept = {name: text for name, text in changed.items() if text or name in REACH}  # a blank takes a radius away
+    kept = {name: text for name, text in changed.items() if text or name in OF_REACH}  # a blank takes a radius away
     return {"preset": choice.preset, **kept, "seed": str(choice.seed)}
 
 
